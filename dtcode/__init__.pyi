@@ -1,0 +1,32 @@
+from . import paper as paper
+from . import plotting as plotting
+from ._analysis import Analysis as Analysis
+from ._analysis import analyse as analyse
+from ._datasets import DATASETS as DATASETS
+from ._datasets import DataUnavailableError as DataUnavailableError
+from ._datasets import example_file as example_file
+from ._datasets import load_dataset as load_dataset
+from ._estimate import ECDF as ECDF
+from ._estimate import NPMLE as NPMLE
+from ._estimate import ConfidenceInterval as ConfidenceInterval
+from ._estimate import StepEstimate as StepEstimate
+from ._estimate import ecdf as ecdf
+from ._estimate import npmle as npmle
+from ._existence import NoUniqueNPMLEError as NoUniqueNPMLEError
+from ._ignorability import IgnorabilityResult as IgnorabilityResult
+from ._ignorability import ignorability_test as ignorability_test
+from ._independence import QuasiIndependenceResult as QuasiIndependenceResult
+from ._independence import quasi_independence_test as quasi_independence_test
+from ._numbers import ReadingWarning as ReadingWarning
+from ._reading import read_sample as read_sample
+from ._resampling import DiscardedResamplesWarning as DiscardedResamplesWarning
+from ._resampling import NoUsableResampleError as NoUsableResampleError
+from ._sample import Sample as Sample
+from ._scenarios import Scenario as Scenario
+from ._semiparametric import SemiparametricFit as SemiparametricFit
+from ._semiparametric import semiparametric_fit as semiparametric_fit
+from ._simulation import rejection_rates as rejection_rates
+from ._simulation import simulate as simulate
+from ._solver import ConvergenceError as ConvergenceError
+
+__version__: str

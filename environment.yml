@@ -1,0 +1,8 @@
+# The dependencies are listed once, in pyproject.toml.
+name: dtcode
+channels: [conda-forge]
+dependencies:
+  - python>=3.11,<3.14
+  - pip
+  - pip:
+      - --editable .[dev]
