@@ -1,0 +1,125 @@
+"""All of the package's drawing, in one style."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ._estimate import NPMLE, StepEstimate, ecdf
+from ._ignorability import IgnorabilityResult
+from ._semiparametric import SemiparametricFit
+from ._typing import Floats
+
+__all__ = [
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "RED",
+    "STYLE",
+    "plot_cdf",
+    "plot_diagnostics",
+    "plot_error_ratio",
+    "plot_null_distribution",
+]
+
+# From the palette of Okabe and Ito, which colour-blind readers can tell apart.
+BLUE, RED, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#8a8a8a"
+
+STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=[BLUE, RED, GREEN, "#cc79a7", "#e69f00", "black"]),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": "medium",
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 100,
+    "figure.facecolor": "white",
+    "figure.figsize": (6.0, 3.6),
+    "font.size": 11,
+    "legend.fontsize": 10,
+    "legend.frameon": False,
+    "lines.linewidth": 1.6,
+    "pdf.fonttype": 42,
+}
+
+_MOST_POINTS = 5000  # more steps than this cannot be seen
+
+
+def plot_cdf(estimate: StepEstimate, ax: Axes | None = None, **style: Any) -> Axes:
+    """Draw an estimate's CDF as steps, passing ``style`` to Matplotlib."""
+    ax = ax or plt.subplots()[1]
+    t = estimate.support
+    if len(t) > _MOST_POINTS:
+        t = np.unique(estimate.quantile(np.linspace(0, 1, _MOST_POINTS)))
+    ax.step(np.append(t[0], t), np.append(0, estimate.cdf(t)), where="post", **style)
+    ax.set_ylabel("Cumulative probability")
+    return ax
+
+
+def plot_diagnostics(fit: NPMLE | SemiparametricFit, xlabel: str = "x") -> Figure:
+    """Draw F_n with the ECDF, and G_n with alpha_n: the paper's Figures 2, 4 and 5.
+
+    Parameters
+    ----------
+    fit : NPMLE or SemiparametricFit
+        The corrected estimate.
+    xlabel : str
+        The variable and its unit, shown as typed.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3.5))
+    name = "NPMLE, $F_n$" if isinstance(fit, NPMLE) else "Semiparametric"
+    plot_cdf(fit, left, color=BLUE, label=name)
+    plot_cdf(ecdf(fit.sample), left, color=RED, linestyle="--", label="ECDF, $F_n^*$")
+    t = fit.support[:: len(fit.support) // _MOST_POINTS + 1]
+    chance = fit.sampling_probability(t)
+    right.plot(t, chance, color=BLUE, label="Estimate, $G_n$")
+    right.axhline(fit.alpha, color=RED, linestyle="--", label=r"No bias, $\alpha_n$")
+    right.set(ylabel="Sampling probability", ylim=(0, 1.35 * chance.max()))
+    for ax in left, right:
+        ax.set_xlabel(xlabel, parse_math=False)
+        ax.legend()
+    return figure
+
+
+def plot_error_ratio(
+    t: Floats, ratio: Floats, xlabel: str = "x", ax: Axes | None = None
+) -> Axes:
+    """Draw the NPMLE's standard error over the ECDF's: the paper's Figure 3.
+
+    Parameters
+    ----------
+    t, ratio : ndarray
+        The points, and the ratio at each.
+    xlabel : str
+        The variable and its unit, shown as typed.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    ax = ax or plt.subplots()[1]
+    ax.plot(t, ratio, color=BLUE, marker="o" if len(t) < 30 else None, markersize=3)
+    ax.axhline(1, color=GREY, linestyle=":")
+    ax.set_xlabel(xlabel, parse_math=False)
+    ax.set(ylabel="Standard error, NPMLE / ECDF", ylim=(0, None))
+    return ax
+
+
+def plot_null_distribution(result: IgnorabilityResult, ax: Axes | None = None) -> Axes:
+    """Draw a test's resampled distances, with the observed one marked."""
+    if not len(result.null_distribution):
+        raise ValueError("This test draws no resamples. Try result.fit.plot().")
+    ax = ax or plt.subplots()[1]
+    ax.hist(result.null_distribution, bins=40, color=BLUE, alpha=0.55, label="Resamples")
+    ax.axvline(result.statistic, color=RED, label="Observed")
+    ax.set(xlabel="Distance", ylabel="Number of resamples", xlim=(0, None))
+    ax.legend(frameon=True, edgecolor="white", framealpha=0.9)
+    return ax

@@ -1,0 +1,43 @@
+import os
+from pathlib import Path
+
+import hypothesis
+import pytest
+
+# Set before anything imports dtcode, and inherited by kernels: tests never download.
+os.environ["DTCODE_DATA"] = os.environ.get("DTCODE_DATA") or str(Path(__file__).parent)
+os.environ["MPLBACKEND"] = "agg"
+os.environ.pop("DTCODE_CHECKPOINT", None)
+
+import dtcode
+from dtcode._cli import main
+
+hypothesis.settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None
+)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def real():
+    """Load a real data set, or skip."""
+    try:
+        return {name: dtcode.load_dataset(name) for name in dtcode.DATASETS}
+    except dtcode.DataUnavailableError:
+        pytest.skip("needs the real data: set DTCODE_DATA to DTDA's data folder")
+
+
+@pytest.fixture
+def no_data(monkeypatch, tmp_path_factory):
+    monkeypatch.setenv("DTCODE_DATA", str(tmp_path_factory.mktemp("empty")))
+
+
+@pytest.fixture
+def cli(capfd, monkeypatch, tmp_path):
+    """Run the command in an empty folder; return its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        return main([str(a) for a in arguments]), *capfd.readouterr()
+
+    return run

@@ -1,0 +1,84 @@
+"""Naive, dense versions of what the package computes, and samples to try them on."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from hypothesis import strategies as st
+from scipy.sparse.csgraph import connected_components
+from scipy.stats import norm
+
+import dtcode
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+
+
+def reference(name):
+    return dtcode.Sample(**pd.read_csv(DATA / "reference" / f"{name}.csv"))
+
+
+def inside(s, t=None):
+    t = s.x if t is None else t
+    return (s.u[:, None] <= t) & (t <= s.v[:, None])
+
+
+def components(s, connection="strong"):
+    return connected_components(inside(s), connection=connection)
+
+
+def take(s, rows):
+    return dtcode.Sample(s.x[rows], s.u[rows], s.v[rows])
+
+
+def masses(s, weights=None):
+    """Iterate to the NPMLE's masses on each row's value and window."""
+    J, c = inside(s).astype(float), np.ones(len(s)) if weights is None else weights
+    f = c / c.sum()
+    for _ in range(1_000_000):
+        k = c / (J @ f)
+        previous, f = f, c / (k @ J)
+        f /= f.sum()
+        if np.abs(f / previous - 1).max() < 1e-14:
+            return f, k / k.sum()
+    raise AssertionError("the oracle did not converge")
+
+
+def cdf(s, t):
+    return (s.x <= t[:, None]) @ masses(s)[0]
+
+
+def process(name, s, t, a0=None, weights=None):
+    a0 = a0 or np.ones_like
+    c = np.ones(len(s)) if weights is None else weights
+    below, null = s.x <= t[:, None], c / a0(s.x) / np.sum(c / a0(s.x))
+    if name == "score":
+        J = inside(s)
+        return (below - (below * null) @ J.T / (J @ null)) @ c / c.sum()
+    f, k = masses(s, c)
+    if name == "cdf":
+        return below @ (f - null)
+    return k @ inside(s, t) - (k @ inside(s) @ f) * a0(t) / (f @ a0(s.x))
+
+
+def distance(name, curve, t, mass, bandwidth):
+    if name == "ks":
+        return np.abs(curve).max()
+    if name == "cvm":
+        return np.sqrt(np.sum(mass * curve**2))
+    if name == "ad":
+        F = np.cumsum(mass)[:-1]
+        return np.sqrt(np.sum((mass * curve**2)[:-1] / (F * (1 - F))))
+    jumps = np.diff(curve, prepend=0)
+    return np.sqrt(jumps @ norm.pdf(t[:, None] - t, scale=bandwidth * 2**0.5) @ jumps)
+
+
+@st.composite
+def tied_samples(draw, reach=4):
+    """Small whole numbers: many ties, values on their limits, and some open windows."""
+    side = st.sampled_from([*range(reach + 1), *range(1, reach + 1), np.inf])
+    rows = draw(
+        st.lists(st.tuples(st.integers(-4, 5), side, side), min_size=1, max_size=25)
+    )
+    x, left, right = np.array(rows, float).T
+    return dtcode.Sample(x, x - left, x + right)
