@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import optimize, stats
+
+import dtcode
+from dtcode import Sample, Scenario, semiparametric_fit
+
+
+def test_agrees_with_a_naive_likelihood():
+    s = Scenario(3, 300, 0.5, 2).sample(0)
+
+    def parts(shapes):
+        law = stats.beta(*shapes, loc=-0.5, scale=1.5)
+        return law.pdf(s.u), law.cdf(s.x) - law.cdf(s.x - 0.5)
+
+    def loss(shapes):
+        return -np.log(np.divide(*parts(shapes))).sum()
+
+    best = optimize.minimize(loss, [2, 2], method="Nelder-Mead", tol=1e-10)
+    r = dtcode.ignorability_test(s, method="semiparametric", u_range=(-0.5, 1))
+    assert r.fit.shapes == pytest.approx(best.x, rel=1e-5)
+    assert r.statistic == pytest.approx(2 * (loss([1, 1]) - best.fun))
+    assert r.pvalue == pytest.approx(stats.chi2.sf(r.statistic, 2))
+    assert_allclose(r.fit.weights, r.fit.alpha / parts(best.x)[1], rtol=1e-4)
+    assert "likelihood ratio" in repr(r)
+
+
+def test_recovers_model_1():
+    scenario = Scenario(1, 20_000, 0.5, 4)
+    fit = semiparametric_fit(scenario.sample(0), (-0.5, 1))
+    assert fit.shapes == pytest.approx((0.25, 1), abs=0.06)
+    assert fit.cdf(0.5) == pytest.approx(0.5, abs=0.03)
+    assert 1 - fit.alpha == pytest.approx(scenario.truncation_rate, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("sample", "u_range", "message"),
+    [
+        (Scenario(2).sample(0), (-1, 1), "interval sampling"),
+        (Sample([1, 2], [0, 1]), (-1, 3), "interval sampling"),
+        (Scenario(1).sample(0), (0, 1), "strictly inside"),
+        (Scenario(1).sample(0), (1, -1), "ascending"),
+        (
+            Sample([0.1, 0.5, 0.9], [0, 0.1, 0.2], [1, 1.1, 1.2]),
+            (-0.1, 0.3),
+            "another question",
+        ),
+    ],
+)
+def test_refusals(sample, u_range, message):
+    with pytest.raises(ValueError, match=message):
+        dtcode.ignorability_test(sample, method="semiparametric", u_range=u_range)
+
+
+def test_no_maximum():
+    with pytest.raises(dtcode.ConvergenceError, match="no maximum"):
+        semiparametric_fit(Sample([0.2, 0.4, 0.6], [0] * 3, [1] * 3), (-1, 1))
