@@ -1,0 +1,67 @@
+"""Run independent jobs on this machine's cores, or on a Dask cluster."""
+
+import contextlib
+import os
+import threading
+import time
+from collections.abc import Callable, Generator, Sequence
+from typing import Any, TypeVar
+
+import joblib
+
+Result = TypeVar("Result")
+
+
+def completed(
+    jobs: Sequence[Callable[[], Result]], workers: int, scheduler: Any
+) -> Generator[Result, None, None]:
+    """Yield the jobs' results as they finish. Closing this cancels the rest."""
+    if not jobs:
+        return
+    if scheduler is not None:
+        yield from _on_dask(jobs, scheduler)
+    elif workers == 1 or len(jobs) == 1:
+        yield from (job() for job in jobs)
+    else:
+        pool = joblib.Parallel(
+            workers, backend="loky", return_as="generator_unordered", batch_size=1,
+            initializer=_die_with, initargs=(os.getpid(),),
+        )  # fmt: skip
+        yield from pool(joblib.delayed(job)() for job in jobs)
+
+
+def _die_with(parent: int) -> None:
+    """Make a worker exit if its parent is killed, and so cannot stop it."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.getppid() == parent:  # a launcher may stand between them on Windows
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def _on_dask(
+    jobs: Sequence[Callable[[], Result]], scheduler: Any
+) -> Generator[Result, None, None]:
+    try:
+        import distributed
+    except ImportError:
+        raise ImportError(
+            "A scheduler needs Dask: pip install 'dask[distributed]'."
+        ) from None
+
+    with contextlib.ExitStack() as stack:
+        client = scheduler
+        if not isinstance(scheduler, distributed.Client):
+            connection = distributed.Client(scheduler, timeout=15, set_as_default=False)
+            client = stack.enter_context(connection)
+        futures = client.map(_call, jobs, pure=False)
+        stack.callback(client.cancel, futures)
+        for future in distributed.as_completed(futures, loop=client.loop):
+            yield future.result()  # the scheduler recomputes what a dead worker held
+
+
+def _call(job: Callable[[], Result]) -> Result:
+    return job()

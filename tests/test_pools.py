@@ -1,0 +1,96 @@
+"""Real processes, killed in mid-study. All traffic stays on the loopback interface."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+from pandas.testing import assert_frame_equal
+
+from dtcode import Scenario, simulate
+
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="uses POSIX signals")
+
+STUDY = {"scenarios": Scenario(1, 100, 1, 2), "n_trials": 800, "progress": False}
+
+
+@pytest.fixture(scope="module")
+def uninterrupted():
+    return simulate(**STUDY, workers=1)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def n_batches(folder):
+    return len(list(folder.glob("*/*.json")))
+
+
+def start_study(folder, n_trials):
+    code = (
+        "import dtcode, signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        f"dtcode.simulate(dtcode.{STUDY['scenarios']}, n_trials={n_trials}, workers=2,"
+        f"checkpoint={str(folder)!r})"
+    )
+    process = subprocess.Popen([sys.executable, "-c", code], start_new_session=True)
+    wait_for(lambda: n_batches(folder))
+    return process
+
+
+def test_a_killed_study_resumes(tmp_path, uninterrupted):
+    process = start_study(tmp_path, STUDY["n_trials"])
+    os.killpg(process.pid, signal.SIGKILL)
+    process.wait()
+    assert n_batches(tmp_path) < 8
+    resumed = simulate(**STUDY, workers=1, checkpoint=tmp_path)
+    assert_frame_equal(resumed, uninterrupted, check_exact=True)
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_stopping_leaves_no_workers(tmp_path, how):
+    process = start_study(tmp_path, 1_000_000)
+    children = psutil.Process(process.pid).children(recursive=True)
+    process.send_signal(how)
+    assert process.wait(60) != 0
+    assert len(children) >= 2
+
+    def gone(child):
+        try:
+            return child.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    wait_for(lambda: all(map(gone, children)))
+
+
+def test_dask_survives_a_killed_worker(tmp_path, uninterrupted):
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "worker_dashboard_address": None,
+    }
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        Client(cluster) as client,
+        ThreadPoolExecutor() as pool,
+    ):
+        victim = next(iter(client.run(os.getpid).values()))
+        address = cluster.scheduler_address
+        study = pool.submit(simulate, **STUDY, scheduler=address, checkpoint=tmp_path)
+        wait_for(lambda: n_batches(tmp_path) or study.done())
+        os.kill(victim, signal.SIGKILL)
+        assert not study.done()
+        assert_frame_equal(study.result(120), uninterrupted, check_exact=True)
+
+        short = simulate(**STUDY | {"n_trials": 20}, scheduler=client)
+        assert_frame_equal(short, uninterrupted[:20], check_exact=True)
+        assert client.status == "running"
