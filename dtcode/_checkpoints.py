@@ -1,0 +1,80 @@
+"""Keep finished trials on disk, so that a study can resume or grow.
+
+A folder has a subfolder for each key, and in it a JSON file for each batch of trials.
+The book's page on re-running documents the format.
+"""
+
+import hashlib
+import json
+import os
+import uuid
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+FORMAT_VERSION = 1
+
+
+class Trial(NamedTuple):
+    """The result of testing one simulated sample."""
+
+    trial: int
+    statistic: float | None
+    pvalue: float | None
+    n_discarded: int
+    outcome: str
+
+
+def digest(value: Any) -> str:
+    """Hash anything that JSON can hold."""
+    text = json.dumps(value, sort_keys=True, default=_plain)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist()  # NumPy's numbers and arrays
+
+
+class Checkpoint:
+    """The stored trials for one key, which holds all that affects them."""
+
+    def __init__(self, folder: str | os.PathLike[str], key: Any) -> None:
+        self.key = key
+        self.folder = Path(folder) / digest(key)
+        self.folder.mkdir(parents=True, exist_ok=True)
+
+    def load(self) -> dict[int, Trial]:
+        """Read every intact batch. A damaged one is reported, and so is run again."""
+        trials: dict[int, Trial] = {}
+        for path in sorted(self.folder.glob("*.json")):
+            try:
+                stored = json.loads(path.read_bytes())
+                version = stored["format_version"]
+                intact = version == FORMAT_VERSION and stored["checksum"] == digest(
+                    [self.key, stored["trials"]]
+                )
+            except (ValueError, KeyError, TypeError):
+                version, intact = FORMAT_VERSION, False
+            if version != FORMAT_VERSION:
+                raise ValueError(
+                    f"{path} has checkpoint format {version}, and this dtcode knows only "
+                    f"{FORMAT_VERSION}. Upgrade dtcode, or use another folder."
+                )
+            if intact:
+                trials |= {row["trial"]: Trial(**row) for row in stored["trials"]}
+            else:
+                warnings.warn(f"Ignoring the damaged checkpoint {path}.", stacklevel=3)
+        return trials
+
+    def save(self, batch: list[Trial]) -> None:
+        """Write a batch, so that it appears whole or not at all."""
+        rows = [trial._asdict() for trial in batch]
+        stored = {
+            "format_version": FORMAT_VERSION,
+            "key": self.key,
+            "trials": rows,
+            "checksum": digest([self.key, rows]),
+        }
+        partial = self.folder / f"{uuid.uuid4().hex}.partial"
+        partial.write_text(json.dumps(stored, default=_plain), encoding="utf-8")
+        partial.replace(self.folder / f"{batch[0].trial}-{batch[-1].trial}.json")
