@@ -1,0 +1,6 @@
+"""Support ``python -m dtcode``."""
+
+from ._cli import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())
