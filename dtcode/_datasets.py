@@ -121,9 +121,9 @@ def load_dataset(name: str) -> Sample:
 def example_file() -> Path:
     """Locate a small registry file of **synthetic** data, to practise on offline.
 
-    It has 600 invented children diagnosed from 2010 to 2014, with the columns id,
-    region, birth and diagnosis. The age at diagnosis is 15 Beta(1.3, 2.2) years in both
-    regions. Births are steady in "Steady", and grow by 15 % a year in "Growing".
+    It has 800 invented children diagnosed from 2010 to 2014, with the columns id,
+    region, birth and diagnosis. The age at diagnosis is 15 Beta(1.2, 1.4) years in both
+    regions. Births are steady in "Steady", and grow by 20 % a year in "Growing".
 
     Returns
     -------

@@ -216,6 +216,7 @@ class Layout:
             names["bias"] = bias
         cells = {name: table.columns[name] for name in names.values()}
         read = read_numbers(cells, self.decimal, table.delimiter, table.where)
+        _refuse_totals(list(read.values()), table)
         numbers = {role: read[name] for role, name in names.items()}
         x, u, v = self._from_dates(table) if self.event else self._limits(numbers, table)
         u, v = (
@@ -256,3 +257,14 @@ class Layout:
             if isinstance(given, str) and given in table.columns:
                 dates[role] = table.columns[given]
         return elapsed(dates, self.unit, self.date_format, table.lines)
+
+
+def _refuse_totals(columns: list[Floats], table: Table) -> None:
+    """Catch a spreadsheet's row of sums, which lies in its own window like any case."""
+    if len(columns) < 2 or len(columns[0]) < 7 or table.lines is None:
+        return
+    if all(
+        np.isfinite(a[-1]) and np.isclose(a[-1], np.nansum(a[:-1]), rtol=1e-6, atol=0)
+        for a in columns
+    ):
+        raise ValueError(f"Line {table.lines[-1]} holds the columns' totals. Delete it.")

@@ -93,10 +93,15 @@ def semiparametric_fit(sample: Sample, u_range: tuple[float, float]) -> Semipara
         density = (shapes - 1) @ logs - special.betaln(a, b)
         return float(w.ties @ np.log(chance) / w.n - density)
 
-    found = optimize.minimize(
-        loss, [0.0, 0.0], jac="3-point", method="L-BFGS-B", bounds=[(-12, 6)] * 2,
-        options={"ftol": 1e-14, "gtol": 1e-8},
-    )  # fmt: skip
+    start = np.zeros(2)
+    for _ in range(5):  # a search can stall after a wild step, and a fresh one goes on
+        found = optimize.minimize(
+            loss, start, jac="3-point", method="L-BFGS-B", bounds=[(-12, 6)] * 2,
+            options={"ftol": 1e-14, "gtol": 1e-8},
+        )  # fmt: skip
+        start = found.x
+        if np.abs(found.jac).max() < 1e-6:
+            break
     a, b = np.exp(found.x).tolist()
     chance = beta_window(w.support, (a, b), u_range, width)
     if np.abs(found.jac).max() > 1e-4 or chance.min() < 1e-250:

@@ -1,10 +1,12 @@
 """Find named columns in a file or a data frame, and remember each row's line."""
 
 import codecs
+import collections
 import csv
 import io
 import itertools
 import os
+import re
 import unicodedata
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -21,6 +23,7 @@ from ._typing import Ints
 
 Rows = Iterable[tuple[int, Sequence[Any]]]
 
+_SUMMARY = re.compile(r"((grand |sub)?totals?|sum|suma|summe|mean|average|median):?")
 _HEAD = 200  # the header must be among this many rows
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 # Digits are the same in all of these, so the one that spells the columns' names will do.
@@ -141,7 +144,7 @@ def _from_text(contents: bytes, wanted: Wanted, encoding: str | None) -> Table:
         text = contents.decode(code, "replace" if len(codes) > 1 else "strict")
     except (LookupError, UnicodeError) as error:
         raise ValueError(f"The file cannot be decoded ({error}). See --encoding.") from None
-    if "\0" in text:
+    if "\0" in text and merits[code, delimiter][0] < len(wanted.required):
         raise ValueError(f"This is not a text file. {_formats.SUPPORTED}")
 
     table = _from_rows(_split(text, delimiter), wanted, delimiter)
@@ -223,6 +226,7 @@ def _from_rows(rows: Rows, wanted: Wanted, delimiter: str | None) -> Table:
         width -= 1
     lines: list[int] = []
     columns: dict[str, list[Any]] = {name: [] for name in positions}
+    last: collections.deque[tuple[int, Sequence[Any]]] = collections.deque(maxlen=3)
     for line, row in itertools.chain(body, rows):
         if all(cell is None or not str(cell).strip() for cell in row):
             continue
@@ -234,8 +238,16 @@ def _from_rows(rows: Rows, wanted: Wanted, delimiter: str | None) -> Table:
                 "without a name."
             )
         lines.append(line)
+        last.append((line, row))
         for name, k in positions.items():
             columns[name].append(row[k] if k < len(row) else "")
+    for line, row in last:
+        label = next(filter(None, map(_key, row)), "")
+        is_category = any(label in map(_key, other) for k, other in body if k != line)
+        if _SUMMARY.fullmatch(label) and not is_category:
+            raise ValueError(
+                f"Line {line} ({label!r}) is a summary, not a case. Delete it."
+            )
     cells = {name: np.array(column, dtype=object) for name, column in columns.items()}
     return Table(cells, np.array(lines, dtype=np.int64), delimiter)
 

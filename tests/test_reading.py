@@ -88,6 +88,8 @@ def test_random_dialects(
     [
         ('"x" "u" "v"\n"1" 2 1 3\n"2" 5 4 6\n', {}, [[2, 5], [1, 4], [3, 6]]),
         ("   x    u   v\n 1.5   -1  2e1\n", {}, [[1.5], [-1], [20]]),
+        ("op,x,u,v\nTotal,2,1,3\nTotal,5,4,6\n", {}, [[2, 5], [1, 4], [3, 6]]),
+        ("x,u,v,note\n2,1,3,a\0\n", {}, [[2], [1], [3]]),
         ("x,u,v\n2,1,3,\n", {}, [[2], [1], [3]]),
         ("sep=;\nx;u;v\n2;−1;Inf\n", {}, [[2], [-1], [np.inf]]),
         ("x,u,v\n1.234,1,2\n", {}, [[1.234], [1], [2]]),
@@ -121,6 +123,9 @@ def test_text(read, text, options, expected):
         ("x,u,v,x\n2,1,3,2\n", {}, "2 columns are named 'x'"),
         ("title\nx,u,v\n\n2,1,3\n<5,1,9\n", {}, "'<5', which is not a number, in line 5"),
         ('n,x,u,v\n"a\nb",2,1,3\nc,2,1,3\nd,7,1,3\n', {}, "outside its window.*line 5"),
+        ("id,x,u,v\na,2,1,3\nb,4,1,5\nMean:,3,1,4\n", {}, "Line 4 .* is a summary"),
+        ("x,u,v\n" + "2,1,3\n" * 6 + "12,6,18\n", {}, "Line 8 holds the columns' totals"),
+        ("\x89PNG\0\0\1", {}, "not a text file"),
         ("x,u,v\n1_0,1,30\n", {}, "not a number"),
         ("x,u,v\n10²,1,300\n", {}, "not a number"),
         ("x,u,v\n#DIV/0!,1,3\n", {}, "not a number"),
@@ -272,4 +277,4 @@ def test_the_example_is_labelled_and_clean():
     assert "SYNTHETIC" in dtcode.example_file().read_text().splitlines()[0]
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        assert len(read_sample(dtcode.example_file(), **PERIOD)) == 600
+        assert len(read_sample(dtcode.example_file(), **PERIOD)) == 800

@@ -53,6 +53,13 @@ def test_refusals(sample, u_range, message):
         dtcode.ignorability_test(sample, method="semiparametric", u_range=u_range)
 
 
+def test_the_search_does_not_stall_on_peaked_samples():
+    trials = dtcode.simulate(
+        Scenario(3, 100, 0.5, 4), n_trials=400, method="semiparametric", workers=1
+    )
+    assert set(trials.outcome) == {"tested"}
+
+
 def test_no_maximum():
     with pytest.raises(dtcode.ConvergenceError, match="no maximum"):
         semiparametric_fit(Sample([0.2, 0.4, 0.6], [0] * 3, [1] * 3), (-1, 1))
