@@ -234,7 +234,7 @@ def analyse(
     if np.isinf(sample.u).all() != np.isinf(sample.v).all():
         notes.append(
             "With one-sided truncation, G is monotone. The bias is ignorable only if no "
-            "value could have been truncated, so plan to correct whatever the test says."
+            "limit falls within the range of x, so plan to correct whatever the test says."
         )
     if result.method == "obvious":
         notes.append("The obvious bootstrap rarely rejects, even under a strong bias.")

@@ -1,0 +1,48 @@
+"""Show computed prose, tables and figures on a page, in any notebook viewer."""
+
+import html
+import inspect
+import warnings
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from IPython.display import HTML, Markdown, display
+from matplotlib.figure import Figure
+
+from ..plotting import STYLE
+
+
+def setup() -> None:
+    """Use the book's Matplotlib style, and show warnings without their file paths."""
+    plt.rcParams.update(STYLE)
+    warnings.showwarning = lambda message, *_, **__: literal(f"Warning: {message}")
+
+
+def say(text: str) -> None:
+    """Show Markdown. This is how computed numbers get into the prose."""
+    display(Markdown(inspect.cleandoc(text)))
+
+
+def literal(text: object) -> None:
+    """Show a message exactly as it is, wrapped to the page: it may hold users' text."""
+    display(
+        HTML(
+            '<pre class="mathjax_ignore tex2jax_ignore" style="white-space: pre-wrap">'
+            f"{html.escape(str(text))}</pre>"
+        )
+    )
+
+
+def show_table(table: pd.DataFrame) -> None:
+    """Show a table whose cells are Markdown, without its index."""
+    rows = [list(table.columns), ["---"] * table.shape[1], *table.to_numpy(object).tolist()]
+    say("\n".join(f"| {' | '.join(map(str, row))} |" for row in rows))
+
+
+def save_figure(figure: Figure, name: str, folder: str | Path) -> None:
+    """Write a figure as PNG and PDF, unless ``folder`` is the empty string."""
+    if folder:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        figure.savefig(Path(folder, f"{name}.png"), dpi=200)
+        figure.savefig(Path(folder, f"{name}.pdf"), metadata={"CreationDate": None})

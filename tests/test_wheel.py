@@ -1,0 +1,29 @@
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+from oracles import ROOT
+
+
+def test_the_wheel_reproduces_the_paper_on_its_own(real, tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path / "site")
+
+    def python(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+        subprocess.run(
+            [sys.executable, *arguments], cwd=tmp_path, env=environment, check=True
+        )
+
+    python("-c", "from dtcode._pages import SOURCE; assert SOURCE.name == '_source'")
+    python("-m", "dtcode", "reproduce", "-p", "n_trials", "2", "-p", "workers", "1")
+    python("-m", "dtcode", "run", "double_truncation")
+    results = tmp_path / "results"
+    assert json.loads((results / "record.json").read_text())["not_made"] == {}
+    for k in range(1, 6):
+        assert (results / f"figure{k}.png").read_bytes().startswith(b"\x89PNG")
+        assert (results / f"figure{k}.pdf").read_bytes().startswith(b"%PDF")
