@@ -1,0 +1,50 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.ready
+BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
+
+# The pages of one build share their simulated trials through this folder.
+book draft pdf refresh: export DTCODE_CHECKPOINT ?= $(CURDIR)/_build/trials
+
+.PHONY: book draft pdf test test-site lint refresh benchmark lock clean
+
+book: $(READY) clean  ## recompute everything, and build _build/html
+	$(BUILD) --all
+
+draft: $(READY)  ## rebuild only the changed pages, with the notebooks' stored outputs
+	DTCODE_DRAFT=1 $(BUILD)
+
+pdf: $(READY)  ## _build/book.pdf; needs Chromium or Chrome
+	$(BUILD) --builder singlehtml
+	$(BIN)/python book/_tools/browser.py _build/singlehtml _build/book.pdf
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+test-site: $(READY)  ## check the result of `make book` in Chromium
+	$(BIN)/pytest -m site tests/test_site.py
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+refresh: $(READY) clean  ## recompute the committed outputs, or only PAGES="..."
+	$(BIN)/python book/_tools/stored.py $(PAGES)
+
+benchmark: $(READY)
+	$(BIN)/python benchmarks/run.py
+
+lock:  ## pin the dependencies again; needs uv
+	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file requirements.txt
+
+clean:
+	rm -rf _build
+
+$(READY): requirements.txt pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@

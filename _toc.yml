@@ -1,0 +1,39 @@
+format: jb-book
+root: book/welcome
+parts:
+  - caption: Theory
+    numbered: 1
+    chapters:
+      - file: book/double_truncation
+      - file: book/estimator
+      - file: book/existence
+      - file: book/the_test
+  - caption: The paper's results
+    numbered: 1
+    chapters:
+      - file: notebooks/simulation
+      - file: notebooks/childhood_cancer
+      - file: notebooks/parkinson
+      - file: book/reproduction
+  - caption: Beyond the paper
+    numbered: 1
+    chapters:
+      - file: notebooks/true_level
+      - file: notebooks/other_tests
+      - file: book/known_bias
+      - file: notebooks/after_the_test
+  - caption: Use it
+    numbered: 1
+    chapters:
+      - file: book/your_own_data
+      - file: notebooks/your_data
+      - file: book/rerunning
+  - caption: Reference
+    chapters:
+      - file: book/api
+      - file: book/notation
+      - file: book/speed
+      - file: book/limits
+      - file: book/versions
+      - file: book/bibliography
+      - file: book/citing

@@ -1,0 +1,196 @@
+"""Measure speed and memory, as ratios within one run, and print a Markdown table.
+
+Usage: python benchmarks/run.py [NAME ...]. It needs the real data, Linux or macOS, and
+an otherwise idle machine. The row on surpyval is skipped unless that is installed.
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["MKL_NUM_THREADS"] = "1"
+
+import itertools
+import platform
+import resource
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from typing import Any
+
+import baselines
+import numpy as np
+
+import dtcode
+
+Rows = Iterator[tuple[str, str, str]]
+GRID = [
+    dtcode.Scenario(*cell)
+    for cell in itertools.product([1, 2], [100, 200], [1, 0.5], [1, 2, 6])
+]
+B = 500
+
+
+def seconds(work: Callable[..., Any], *args: Any, repeats: int = 3, **kwargs: Any) -> float:
+    """Return the best of a few timings, which leaves out compilation."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work(*args, **kwargs)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def one_test(sample: dtcode.Sample) -> np.ndarray:
+    """Time dtcode; the baseline; and the baseline spared the unusable resamples."""
+    every = list(np.random.default_rng(0).integers(len(sample), size=(B, len(sample))))
+    usable = [rows for rows in every if baselines.has_npmle(sample, rows)]
+
+    def ours() -> None:  # a new Sample, so that no index is reused
+        fresh = dtcode.Sample(sample.x, sample.u, sample.v)
+        dtcode.ignorability_test(fresh, n_resamples=B, rng=0, workers=1)
+
+    # In turns, so that a slow spell of the machine meets all three.
+    rounds = [
+        [seconds(ours, repeats=5)]
+        + [seconds(baselines.plain_test, sample, r, repeats=1) for r in (every, usable)]
+        for _ in range(5)
+    ]
+    return np.min(rounds, axis=0)
+
+
+def against_baseline(times: np.ndarray) -> str:
+    """Describe the result of `one_test`."""
+    ours, plain, spared = times
+    return (
+        f"{plain / ours:.0f} x ({ours * 1e3:.1f} ms against {plain:.2f} s); "
+        f"{spared / ours:.0f} x on usable resamples only"
+    )
+
+
+def cancer() -> Rows:
+    """Time the paper's first application."""
+    times = one_test(dtcode.load_dataset("childhood_cancer"))
+    yield "Childhood cancer test, B = 500, one thread", "150 x", against_baseline(times)
+
+
+def cells() -> Rows:
+    """Time the first sample of each cell that has an NPMLE."""
+    total = np.zeros(3)
+    for scenario in GRID:
+        samples = map(scenario.sample, itertools.count())
+        everything = np.arange(scenario.n)
+        total += one_test(next(s for s in samples if baselines.has_npmle(s, everything)))
+    yield "One test in each of Table 1's cells, one thread", "75 x", against_baseline(total)
+
+
+def cores() -> Rows:
+    """Time a study in one process and in two."""
+    one, two = (
+        seconds(dtcode.simulate, GRID, n_trials=300, workers=k, progress=False, repeats=2)
+        for k in (1, 2)
+    )
+    measured = f"{one / two:.2f} x ({two:.1f} s against {one:.1f} s for 7,200 trials)"
+    yield "`simulate` on two cores, against one", "1.8 x", measured
+
+
+def _large(n: int, n_resamples: int, workers: int) -> tuple[float, float]:
+    def work(s: dtcode.Sample) -> None:
+        fresh = dtcode.Sample(s.x, s.u, s.v)
+        if n_resamples:
+            dtcode.ignorability_test(fresh, n_resamples=n_resamples, rng=0, workers=workers)
+        else:
+            dtcode.npmle(fresh)
+
+    work(dtcode.Scenario(1, 1000, 1, 2).sample(0))
+    time = seconds(
+        work, dtcode.Scenario(1, n, 1, 2).sample(0), repeats=1 if n_resamples else 7
+    )
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return time, peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def large(n: int, n_resamples: int = 0, workers: int = -1) -> tuple[float, float]:
+    """Return the seconds and peak megabytes of a fit or a test, in a new process."""
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+        return pool.submit(_large, n, n_resamples, workers).result()
+
+
+def scale() -> Rows:
+    """Measure large samples."""
+    (small, _), (big, peak) = large(100_000), large(1_000_000)
+    measured = f"{big / small:.1f} x ({big:.2f} s); {peak:.0f} MB"
+    yield "A fit at n = 1,000,000, against 100,000", "at most 15 x; under 1 GB", measured
+    (_, few), (both, many) = large(100_000, 100), large(100_000, 1000)
+    one, _ = large(100_000, 1000, workers=1)
+    measured = (
+        f"{many:.0f} MB, against {few:.0f} MB at B = 100; {both:.1f} s, "
+        f"{one / both:.2f} x one thread"
+    )
+    yield "The test at n = 100,000, B = 1000", "under 1 GB, whatever B", measured
+
+
+def steps() -> Rows:
+    """Count O(n) steps where the plain iteration crawls."""
+    samples = {
+        "`coronary_reduced`": dtcode.load_dataset("coronary_reduced"),
+        "Model 1, n = 5,000, width 0.02": dtcode.Scenario(1, 5_000, 0.02).sample(0),
+        "Model 1, n = 100,000, width 0.01": dtcode.Scenario(1, 100_000, 0.01).sample(0),
+    }
+    for name, sample in samples.items():
+        fit = dtcode.npmle(sample)
+        truth, error = fit.cdf(fit.support), "too large for a dense check"
+        if len(sample) <= 5_000:
+            truth = baselines.reference_cdf(sample, fit.mass)
+            error = f"error {np.abs(fit.cdf(fit.support) - truth).max():.0e}"
+        theirs = baselines.squarem_steps(sample, truth)
+        measured = f"{fit._solution.n_steps:,} steps against {theirs:,}; {error}"
+        yield f"A fit of {name}", "1e-8, in far fewer steps than SQUAREM", measured
+
+
+def peer() -> Rows:
+    """Time single fits by surpyval's Turnbull estimator, at its default tolerance."""
+    try:
+        import surpyval
+    except ImportError:
+        return
+    for name in "childhood_cancer", "parkinson_late", "coronary_reduced":
+        s = dtcode.load_dataset(name)
+        fit = dtcode.npmle(s)
+        truth = baselines.reference_cdf(s, fit.mass)
+        # Its windows are open on the left.
+        given = {
+            "x": s.x,
+            "tl": s.u - 1e-6,
+            "tr": s.v,
+            "turnbull_estimator": "Kaplan-Meier",
+        }
+        theirs = seconds(surpyval.Turnbull.fit, **given)
+        ours = seconds(lambda s=s: dtcode.npmle(dtcode.Sample(s.x, s.u, s.v)), repeats=9)
+        curves = surpyval.Turnbull.fit(**given).ff(fit.support), fit.cdf(fit.support)
+        errors = [np.abs(curve - truth).max() for curve in curves]
+        measured = (
+            f"{theirs / ours:.0f} x ({ours * 1e3:.1f} ms against {theirs * 1e3:.0f} ms); "
+            f"error {errors[1]:.0e} against {errors[0]:.0e}"
+        )
+        yield (
+            f"A fit of `{name}`, against surpyval {surpyval.__version__}",
+            "none",
+            measured,
+        )
+
+
+BENCHMARKS = {f.__name__: f for f in (cancer, cells, cores, scale, steps, peer)}
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+        sys.exit(f"Unknown: {', '.join(unknown)}. Choose from {', '.join(BENCHMARKS)}.")
+    print(
+        f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    )
+    print("\n| Work | Target | Measured |\n|---|---|---|")
+    for name in sys.argv[1:] or BENCHMARKS:
+        for row in BENCHMARKS[name]():
+            print(f"| {' | '.join(row)} |", flush=True)

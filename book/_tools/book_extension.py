@@ -1,0 +1,90 @@
+"""Sphinx extension: stored outputs under a notice, local maths, notebook downloads."""
+
+import os
+import shutil
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from sphinx.application import Sphinx
+
+from dtcode import _pages
+
+NO_DATA = (
+    "The real data could not be had when this book was built, so **the results below are "
+    "stored from an earlier run**. To recompute them, build the book online, or set "
+    "`DTCODE_DATA` to the `data` folder of the R package DTDA 3.0.1."
+)
+LONG = (
+    "This study takes too long for every build, so **the results below are stored from a "
+    "full run**. `dtcode run {name}` recomputes them."
+)
+DRAFT = "This is a draft build: **the results below are stored from an earlier run**."
+
+
+def use_stored_outputs(app: Sphinx, docname: str, source: list[str]) -> None:
+    """Turn off the execution of a notebook that cannot or should not run, and say so."""
+    if not str(app.env.doc2path(docname)).endswith(".ipynb"):
+        return
+    notebook = nbformat.reads(source[0], as_version=4)
+    if notebook.metadata.get("dtcode", {}).get("long"):
+        notice = LONG.format(name=Path(docname).name)
+    elif os.environ.get("DTCODE_DRAFT"):
+        notice = DRAFT
+    elif _pages.missing_data(notebook):
+        notice = NO_DATA
+    else:
+        return
+    title, _, rest = notebook.cells[0].source.partition("\n")
+    box = f":::{{admonition}} Stored results\n:class: warning\n{notice}\n:::"
+    notebook.cells[0].source = f"{title}\n\n{box}\n{rest}"
+    notebook.metadata["mystnb"] = {"execution_mode": "off"}
+    source[0] = nbformat.writes(notebook)
+
+
+def offer_notebook(
+    app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any
+) -> None:
+    """Put a notebook that runs on its own behind the page's download button."""
+    source = _pages.executable_pages().get(Path(page).name)
+    if source is None:
+        return
+    target = Path(app.outdir, "_sources", f"{page}.ipynb")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if source.suffix == ".md":  # Sphinx copies the others itself
+        nbformat.write(_pages.portable(_pages.read(source)), target)
+        context["ipynb_source"] = f"{page}.ipynb"
+
+
+def configure(app: Sphinx, config: Any) -> None:
+    """Serve MathJax from the site, and link to a repository only if there is one."""
+    config.mathjax_path = _pages.mathjax().name
+    options = config.html_theme_options
+    options.update(launch_buttons={}, navbar_persistent=[])  # the sidebar has a search box
+    if repository := os.environ.get("DTCODE_REPOSITORY"):
+        options.update(
+            repository_url=repository,
+            repository_branch="main",
+            use_repository_button=True,
+            launch_buttons={
+                "binderhub_url": "https://mybinder.org",
+                "notebook_interface": "jupyterlab",
+            },
+        )
+
+
+def copy_mathjax(app: Sphinx) -> None:
+    """Copy the one file of MathJax into the site."""
+    (static := Path(app.outdir, "_static")).mkdir(parents=True, exist_ok=True)
+    shutil.copy(_pages.mathjax(), static)
+
+
+def setup(app: Sphinx) -> None:
+    """Connect the extension."""
+    kernel = _pages.own_kernel()
+    kernel.__enter__()
+    app.connect("build-finished", lambda *_: kernel.__exit__(None, None, None))
+    app.connect("config-inited", configure)
+    app.connect("builder-inited", copy_mathjax)
+    app.connect("source-read", use_stored_outputs)
+    app.connect("html-page-context", offer_notebook, priority=100)

@@ -1,0 +1,101 @@
+"""Refresh the results that are committed: the notebooks' outputs and the report's facts.
+
+Usage: python book/_tools/stored.py [NAME ...]. It needs the real data.
+
+Each notebook also keeps a fingerprint of its code and of a quick run, whose parameters
+are in its metadata. The tests repeat that run, and so notice stale outputs in seconds.
+"""
+
+import base64
+import io
+import re
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from PIL import Image
+
+from dtcode import _pages
+from dtcode._checkpoints import digest
+
+FACTS = _pages.SOURCE / "dtcode" / "paper" / "facts.json"
+README_FIGURE = _pages.SOURCE / "book" / "_static" / "question.png"
+
+
+def texts(notebook: Any) -> list[str]:
+    """List the outputs that are text. Pixels differ between machines."""
+    found = []
+    for output in (out for cell in notebook.cells for out in cell.get("outputs", ())):
+        data = output.get("data", {})
+        if output.get("name") == "stdout":
+            found += output.text.split()
+        elif data and "image/png" not in data:
+            text = data.get("text/markdown") or data.get("text/html") or data["text/plain"]
+            found += re.sub(r"data:image[^\"]*", "", text).split()
+    return found
+
+
+def run(notebook: Any, parameters: dict[str, Any]) -> Any:
+    """Execute a notebook, and keep no file."""
+    with tempfile.TemporaryDirectory() as folder:
+        return _pages.execute(notebook, parameters, Path(folder, "out.ipynb"))
+
+
+def fingerprint(notebook: Any) -> str:
+    """Hash a notebook's code, and what it prints with its quick parameters."""
+    code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+    quick = notebook.metadata.get("dtcode", {}).get("quick", {})
+    return digest([code, texts(run(notebook, quick))])
+
+
+def shrink(png: str) -> bytes:
+    """Store a figure with a palette, at a third of the size."""
+    buffer = io.BytesIO()
+    image = Image.open(io.BytesIO(base64.b64decode(png))).convert("RGB")
+    image.quantize(255, Image.Quantize.MAXCOVERAGE).save(buffer, "png", optimize=True)
+    return buffer.getvalue()
+
+
+def refresh_notebook(path: Path) -> None:
+    """Replace the outputs, and nothing else: no timings, paths or progress bars."""
+    notebook = _pages.read(path)
+    for cell, executed in zip(notebook.cells, run(notebook, {}).cells, strict=True):
+        if cell.cell_type == "code":
+            cell.execution_count = executed.execution_count
+            cell.outputs = [out for out in executed.outputs if out.get("name") != "stderr"]
+            for data in (
+                out.data for out in cell.outputs if "image/png" in out.get("data", {})
+            ):
+                data["image/png"] = base64.b64encode(shrink(data["image/png"])).decode()
+    notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
+    notebook.metadata.setdefault("dtcode", {})["fingerprint"] = fingerprint(notebook)
+    nbformat.write(notebook, path)
+
+
+def refresh(name: str) -> None:
+    """Refresh what is stored from one page."""
+    path = _pages.find(name)
+    if name == "reproduction":
+        from dtcode import load_dataset
+
+        load_dataset("childhood_cancer")  # or the page would fall back on the old facts
+        run(_pages.read(path), {"store": str(FACTS)})
+    elif name == "welcome":
+        outputs = (
+            out for c in run(_pages.read(path), {}).cells for out in c.get("outputs", ())
+        )
+        figure = next(out.data for out in outputs if "image/png" in out.get("data", {}))
+        README_FIGURE.write_bytes(shrink(figure["image/png"]))
+    else:
+        refresh_notebook(path)
+
+
+if __name__ == "__main__":
+    notebooks = [
+        k for k, path in _pages.executable_pages().items() if path.suffix == ".ipynb"
+    ]
+    for page in sys.argv[1:] or [*notebooks, "reproduction", "welcome"]:
+        print(f"Refreshing {page}", flush=True)
+        refresh(page)
