@@ -16,8 +16,8 @@ draft: $(READY)  ## rebuild only the changed pages, with the notebooks' stored o
 	DTCODE_DRAFT=1 $(BUILD)
 
 pdf: $(READY)  ## _build/book.pdf; needs Chromium or Chrome
-	$(BUILD) --builder singlehtml
-	$(BIN)/python book/_tools/browser.py _build/singlehtml _build/book.pdf
+	$(BUILD)
+	$(BIN)/python book/_tools/pdf.py
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4

@@ -194,7 +194,7 @@ def analyse(
     sample : Sample
         The data.
     level : float
-        The significance level.
+        The significance level, below 0.5.
     seed : int, optional
         If none is given, one is drawn and recorded.
     **test_options
@@ -211,7 +211,9 @@ def analyse(
     >>> dtcode.analyse(sample, seed=1, n_resamples=999).verdict
     'rejected'
     """
-    level = _checks.positive("level", level, 1)
+    level = _checks.positive("level", level, 0.5)  # 0.95 is a confidence level
+    if "rng" in test_options:
+        raise TypeError("analyse takes seed, not rng, so that it can record the number.")
     if seed is None:
         seed = int(np.random.default_rng().integers(10**9))
     seed = _checks.count("seed", seed, 0)
@@ -237,7 +239,7 @@ def analyse(
             "limit falls within the range of x, so plan to correct whatever the test says."
         )
     if result.method == "obvious":
-        notes.append("The obvious bootstrap rarely rejects, even under a strong bias.")
+        notes.append("The obvious bootstrap rejects far too rarely, even under a bias.")
     if len(sample) < _SMALL:
         notes.append(
             "The sample is small: the test's level is unverified and its power low."

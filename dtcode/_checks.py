@@ -1,7 +1,7 @@
 """Checks of arguments, with errors that name the argument."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from numbers import Integral, Real
 from typing import Any
 
@@ -74,6 +74,16 @@ def _number(name: str, item: Any) -> float:
     if isinstance(item, str | bytes | bool) or not hasattr(item, "__float__"):
         raise ValueError(f"{name} must hold numbers, but holds {item!r}.")
     return float(item)
+
+
+def aligned(columns: Iterable[Any]) -> None:
+    """Refuse pandas Series whose positions and labels would pair rows differently."""
+    indexes = [c.index for c in columns if hasattr(getattr(c, "index", None), "equals")]
+    if not all(index.equals(indexes[0]) for index in indexes):
+        raise ValueError(
+            "The columns have different indexes. Align them, or pass .to_numpy() to pair "
+            "them by position."
+        )
 
 
 def points(name: str, values: ArrayLike) -> Floats:

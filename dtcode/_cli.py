@@ -117,7 +117,8 @@ def _add_test_options(test: argparse.ArgumentParser) -> None:
     add("--sheet", help="a workbook's sheet, or an R file's data frame")
 
     add = test.add_argument_group("the test (the defaults give the paper's)").add_argument
-    add("--by", metavar="COLUMN", help="test each group of rows on its own")
+    add("--by", metavar="COLUMN", action="append",
+        help="test each group of rows on its own")
     add("--n-resamples", type=int, default=9999, metavar="B", help="default: 9999")
     add("--seed", type=int, help="default: a random one, which is printed")
     add("--level", type=float, default=0.05, help="of the verdict (default: 0.05)")

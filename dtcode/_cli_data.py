@@ -26,6 +26,9 @@ _TEST_OPTIONS = ("process", "distance", "method", "bandwidth", "u_range")
 
 def command_test(a: Namespace) -> int:
     """Analyse the file, or each group in it. The status is 1 if any group failed."""
+    if a.by and len(a.by) > 1:
+        raise ValueError("--by takes one column. To cross two, make a column of both.")
+    a.by = a.by[0] if a.by else None
     options = {name: getattr(a, name) for name in _TEST_OPTIONS}
     Options(**options)  # refuse a senseless test before reading a large file
     _check_before_reading(a)
@@ -71,7 +74,7 @@ def command_example(a: Namespace) -> int:
 
 def _check_before_reading(a: Namespace) -> None:
     _checks.count("n_resamples", a.n_resamples, 1, _checks.MAX_RESAMPLES)
-    _checks.positive("--level", a.level, 1)
+    _checks.positive("--level", a.level, 0.5)
     _checks.count("--seed", a.seed or 0, 0)
     _checks.workers(a.workers)
     outputs = [path for path in (a.report, a.export_estimate, a.export_weights) if path]
@@ -82,6 +85,8 @@ def _check_before_reading(a: Namespace) -> None:
             raise ValueError(f"{path} is the input file, and will not be overwritten.")
         if path.is_dir() or not path.parent.is_dir():
             raise ValueError(f"{path} must be a file's name, in a folder that exists.")
+        if path.suffix.lower() != (suffix := ".html" if path == a.report else ".csv"):
+            raise ValueError(f"{path} must end in {suffix}, which is what is written.")
 
 
 @contextmanager

@@ -48,6 +48,10 @@ _TIME = re.compile(
 _FILLER = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\b(de|of)\b"
 )
+_SERIAL_HINT = (
+    "For Excel's serial days, use --date-format excel. Stata and SAS count from another "
+    "day: export theirs formatted as dates."
+)
 _EPOCH = dt.date(1970, 1, 1).toordinal()
 
 
@@ -65,6 +69,7 @@ def elapsed(
     _checks.choice("date_format", date_format, (None, *DATE_FORMATS))
     if dates["origin"] is None or np.ndim(dates["event"]) != 1:
         raise ValueError("event must be a column of dates, and origin cannot be None.")
+    _checks.aligned(dates.values())
     n = len(dates["event"])
     rows = np.arange(n) if lines is None else np.asarray(lines)
     cells = {k: np.asarray(given) for k, given in dates.items() if given is not None}
@@ -82,7 +87,7 @@ def elapsed(
     if any(np.isnan(days[name][0, 0]) for name in typed):
         raise ValueError("A single date is missing. For no limit on one side, use None.")
 
-    origin, event = days["origin"][:, 0], days["event"][:, 0]
+    origin, event = np.broadcast_arrays(days["origin"][:, 0], days["event"][:, 0])
     if any(day[:, 1].any() for day in days.values()):
         _warn("Times of day were dropped: dates count in whole days.")
     if any(day[:, 2].any() for day in days.values()):
@@ -116,6 +121,8 @@ def _read(
     columns: Mapping[str, NDArray[Any]], date_format: str | None, where: Where
 ) -> dict[str, Floats]:
     """Read columns that share one order of day and month, as rows of `_Day`."""
+    for name, cells in columns.items():
+        _refuse_half_converted(name, cells)
     readings = [
         {name: _column(cells, order) for name, cells in columns.items()}
         for order in ([date_format] if date_format else ["dmy", "mdy"])
@@ -129,8 +136,11 @@ def _read(
             raise ValueError(
                 f"{name} holds {text[:40]!r} in {where(bad)}, which is not a date, or has "
                 "day and month in another order than the rest. "
-                + ("For Excel's serial days, use --date-format excel." if serial else "")
-                + "2014-12-31 is always understood." * (not serial)
+                + (
+                    _SERIAL_HINT
+                    if serial
+                    else "Give day, month and year, as in 2014-12-31."
+                )
             )
     for name, cells in columns.items() if faults == [0, 0] else ():
         differs = np.abs(readings[0][name][:, 0] - readings[1][name][:, 0]) > 0
@@ -143,8 +153,27 @@ def _read(
     return best
 
 
+def _refuse_half_converted(name: str, cells: NDArray[Any]) -> None:
+    """Catch a spreadsheet that read dates in the wrong order, where it could."""
+    if cells.dtype.kind != "O":
+        return
+    converted = [
+        cell for cell in cells if isinstance(cell, dt.date) and not is_missing(cell)
+    ]
+    if any(day.day > 12 for day in converted) or all(d.day == d.month for d in converted):
+        return
+    if any(isinstance(c, str) and re.match(r"\s*\d\d?[-/.]\d\d?[-/.]", c) for c in cells):
+        raise ValueError(
+            f"{name} mixes text with date cells, none of which is after the 12th of a "
+            "month. A spreadsheet has probably swapped their days and months. Use the "
+            "original file."
+        )
+
+
 def _column(cells: NDArray[Any], order: str) -> Floats:
     if cells.dtype.kind == "M":
+        if np.datetime_data(cells.dtype)[0] in ("Y", "M"):
+            return np.full((len(cells), 3), np.inf)
         day = cells.astype("datetime64[D]")
         number = np.where(np.isnat(day), np.nan, day.astype(float))
         return np.column_stack([number, cells > day, np.zeros(len(cells))])
@@ -170,8 +199,9 @@ def _cell(cell: Any, order: str) -> _Day:
     has_time = bool(time and not re.fullmatch(midnight, time[1] + (time[2] or "")))
     text = _FILLER.sub(" ", text[: time.start()] if time else text)
     parts = re.findall(r"\d+|[a-zà-ÿ]+", text)
-    if len(parts) == 1 and re.fullmatch(r"(18|19|20)\d{6}", text):
-        parts = [text[:4], text[4:6], text[6:]]
+    for pattern in r"(\d\d)(\d\d)(19\d\d|20\d\d)", r"(1[89]\d\d|20\d\d)([01]\d)(\d\d)":
+        if compact := re.fullmatch(pattern + r"(?:\.0)?", text):
+            parts = list(compact.groups())
     if len(parts) != 3:
         return _Day(np.inf)
 

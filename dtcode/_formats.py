@@ -3,7 +3,9 @@
 import contextlib
 import functools
 import io
+import re
 import warnings
+import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,11 +13,13 @@ from typing import Any
 import numpy as np
 
 from ._checks import MAX_ROWS
+from ._numbers import ReadingWarning
 
 SUPPORTED = (
     "dtcode reads text tables, .xlsx, R (.rda, .RData, .rds), Stata (.dta), SAS "
     "(.sas7bdat, .xpt) and SPSS (.sav). Save the data as one of these."
 )
+_UNSAVED_FORMULA = re.compile(rb'(?<!"str")><f[^<]*</f>(<v ?/>|<v></v>)?</c>')
 _MAX_BYTES = 4 * 2**30
 
 
@@ -67,6 +71,16 @@ def workbook(contents: bytes) -> dict[str, Callable[[], Iterator[Any]]]:
 
     with _opening("a workbook"):
         book = openpyxl.load_workbook(io.BytesIO(contents), read_only=True, data_only=True)
+        archive = zipfile.ZipFile(io.BytesIO(contents))
+        parts = [name for name in archive.namelist() if "worksheets/" in name]
+        unsaved = any(_UNSAVED_FORMULA.search(archive.read(name)) for name in parts)
+    if unsaved:
+        warnings.warn(
+            "Some formulas have no saved result, and are read as empty. Open the workbook "
+            "in a spreadsheet program, and save it.",
+            ReadingWarning,
+            stacklevel=2,
+        )
     return {sheet.title: functools.partial(rows, sheet) for sheet in book.worksheets}
 
 

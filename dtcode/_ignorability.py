@@ -146,7 +146,7 @@ def ignorability_test(
         roots of the usual integrals, with no factor n.
     method : {"bootstrap", "multiplier", "obvious", "semiparametric"}
         The calibration. "multiplier" simulates the Gaussian limit and discards
-        nothing. "obvious" is here for study: it almost never rejects. "semiparametric"
+        nothing. "obvious" is here for study: it rejects far too rarely. "semiparametric"
         is the likelihood-ratio test that goes with `semiparametric_fit`.
     bandwidth : float, optional
         The kernel's standard deviation, in the unit of X. Silverman's rule by default.

@@ -76,8 +76,10 @@ def read_numbers(
         mark = min(faults, key=lambda m: sum(bad.sum() for bad in faults[m].values()))
         name, bad = next(iter(faults[mark].items()))
         cell = columns[name][bad][0]
-        hint = "Correct it, or leave the cell empty if the value is missing."
-        if re.search(r"\d[-/.]\w+[-/.]\d", str(cell)):
+        hint = "Correct it, blank it if it is missing, or delete a line that is no case."
+        if columns[name].dtype.kind == "m":
+            hint = "Convert durations to numbers in one unit."
+        elif re.search(r"\d[-/.]\w+[-/.]\d", str(cell)):
             hint = "For dates, use --origin, --event, --start and --end."
         elif not _read(columns[name][bad][:1], "." if mark == "," else ",")[1][0]:
             hint = f"The numbers are being read with {mark!r} as the decimal mark."

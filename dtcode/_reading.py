@@ -1,5 +1,6 @@
 """From a user's table to a `Sample`."""
 
+import re
 import warnings
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -14,6 +15,8 @@ from ._options import NullBias
 from ._sample import Sample
 from ._tables import Table, Wanted, read_table
 from ._typing import Floats, Ints
+
+_NOT_A_DATE = r"(?s)(?=.*[^\W\d])(\D*\d){0,4}\D*"  # has a letter, and under five digits
 
 
 def read_sample(
@@ -171,6 +174,9 @@ class Layout:
         _checks.choice("truncation", self.truncation, ("double", "left", "right"))
         _checks.choice("decimal", self.decimal, (None, ".", ","))
         given = {name for name, value in vars(self).items() if value is not None}
+        for name in given & {"x", "u", "v", "origin", "event"}:
+            if not isinstance(getattr(self, name), str | int):
+                raise ValueError(f"{name} must be a column's name. For values, use Sample.")
         limits = {"left": {"u", "start"}, "right": {"v", "end"}}
         unused = {"left": limits["right"], "right": limits["left"]}.get(
             self.truncation, set()
@@ -206,7 +212,7 @@ class Layout:
             wanted = Wanted([*names.values(), *extra], either)
         else:
             limits = [s for s in (self.start, self.end) if isinstance(s, str)]
-            columns = [s for s in limits if sum(map(str.isdigit, s)) < 5]  # not a date
+            columns = [s for s in limits if re.fullmatch(_NOT_A_DATE, s)]
             required = [str(self.origin), self.event, *columns, *extra]
             wanted, names, either = Wanted(required, limits), {}, []
         table = read_table(source, wanted, self.encoding, self.sheet)
@@ -223,6 +229,9 @@ class Layout:
             np.full(len(x), none) if limit is None else limit
             for limit, none in ((u, -np.inf), (v, np.inf))
         )
+        if self.x is None and len(x) >= 10 and np.array_equal(x, np.arange(len(x)) + 1):
+            message = "Column x is 1, 2, 3, ...: are these row numbers? If so, see --x."
+            warnings.warn(message, ReadingWarning, stacklevel=3)
         group = None if by is None else table.columns[by]
         return Records(x, u, v, table.lines, group, numbers.get("bias"))
 

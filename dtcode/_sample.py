@@ -179,6 +179,7 @@ def _columns(
 ) -> tuple[Floats, Floats, Floats]:
     if (size := np.size(x)) > _checks.MAX_ROWS:
         raise ValueError(f"x has {size:,} rows; the limit is {_checks.MAX_ROWS:,}.")
+    _checks.aligned([x, u, v])
     values = _checks.numbers("x", x)
     if values.ndim != 1:
         raise ValueError(

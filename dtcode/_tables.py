@@ -23,7 +23,9 @@ from ._typing import Ints
 
 Rows = Iterable[tuple[int, Sequence[Any]]]
 
-_SUMMARY = re.compile(r"((grand |sub)?totals?|sum|suma|summe|mean|average|median):?")
+_SUMMARY = re.compile(
+    r"((grand |sub)?totals?|sum|suma|summe|mean|average|median) ?(:|\(.*)?"
+)
 _HEAD = 200  # the header must be among this many rows
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 # Digits are the same in all of these, so the one that spells the columns' names will do.
@@ -56,8 +58,8 @@ class Wanted:
             names = [repr(str(cell).strip()[:60]) for cell in header if _key(cell)]
             raise ValueError(
                 f"There is no column {' or '.join(map(repr, lacking))}. The columns are: "
-                f"{', '.join(names[:50]) or 'none'}{', ...' * (len(names) > 50)}.\nThe "
-                "table needs a row of names. Choose among them with --x, --u and --v, or "
+                f"{', '.join(names[:50]) or 'none'}{', ...' * (len(names) > 50)}.\nThey "
+                "come from the row of names. Choose among them with --x, --u and --v, or "
                 "for dates --origin and --event. With one limit only, give --width, or "
                 "--truncation left or right. In Python these are keyword arguments."
             )
@@ -90,7 +92,7 @@ def read_table(
     if contents.startswith(b"PK\x03\x04"):
         sheets = _formats.workbook(contents)
         name = _choose(sheets, sheet, lambda rows: _header(rows(), wanted)[0], wanted)
-        return _from_rows(sheets[name](), wanted, None)
+        return _from_rows(sheets[name](), wanted)
     if frames := _formats.statistical(path, contents):
         name = _choose(frames, sheet, lambda f: wanted.n_found(f.columns), wanted)
         lines = np.arange(len(frames[name])) + 1
@@ -147,7 +149,8 @@ def _from_text(contents: bytes, wanted: Wanted, encoding: str | None) -> Table:
     if "\0" in text and merits[code, delimiter][0] < len(wanted.required):
         raise ValueError(f"This is not a text file. {_formats.SUPPORTED}")
 
-    table = _from_rows(_split(text, delimiter), wanted, delimiter)
+    raw = re.split(r"\r\n?|\n", text, maxsplit=100_000)
+    table = _from_rows(_split(text, delimiter), wanted, delimiter, raw)
     if len(codes) > 1 and any(
         not cell.isascii() and any(map(str.isalpha, cell))
         for cells in table.columns.values()
@@ -192,12 +195,26 @@ def _split(
                 if record == ["\uffff"]:
                     return
                 break
+            if complete and reader.line_num > line:
+                _refuse_swallowed_rows(record, delimiter, line)
             yield line, record
             line = reader.line_num + 1
     except csv.Error:  # a field of absurd length, from the same cause
         pass
     if complete:
         raise ValueError(f"A quotation mark in line {line} is never closed.")
+
+
+def _refuse_swallowed_rows(record: list[str], delimiter: str, line: int) -> None:
+    """Catch two stray quotation marks, which make one cell of the rows between them."""
+    for cell in record:
+        inner = [part.split(delimiter) for part in cell.split("\n")[1:]]
+        numeric = [sum(not re.search(r"[^\W\d]|^\D*$", f) for f in row) for row in inner]
+        if max(numeric, default=0) > 1 and max(map(len, inner)) >= len(record):
+            raise ValueError(
+                f"A quotation mark in line {line} makes one cell of what look like the "
+                "next rows. Remove it, or the line breaks in that cell."
+            )
 
 
 def _header(rows: Rows, wanted: Wanted) -> tuple[int, int, int]:
@@ -210,7 +227,9 @@ def _header(rows: Rows, wanted: Wanted) -> tuple[int, int, int]:
     return best
 
 
-def _from_rows(rows: Rows, wanted: Wanted, delimiter: str | None) -> Table:
+def _from_rows(
+    rows: Rows, wanted: Wanted, delimiter: str | None = None, raw: Sequence[str] = ()
+) -> Table:
     rows = iter(rows)
     head = list(itertools.islice(rows, _HEAD))
     _, n_names, header_line = _header(head, wanted)
@@ -218,7 +237,7 @@ def _from_rows(rows: Rows, wanted: Wanted, delimiter: str | None) -> Table:
         raise ValueError("The file is empty.")
     header = list(dict(head)[header_line])
     body = [(line, row) for line, row in head if line > header_line]
-    if delimiter and _has_row_names(header, [row for _, row in body if row]):
+    if delimiter and _has_row_names(header, [pair for pair in body if pair[1]], raw):
         header.insert(0, "")
 
     positions, width = wanted.positions(header), len(header)
@@ -246,16 +265,22 @@ def _from_rows(rows: Rows, wanted: Wanted, delimiter: str | None) -> Table:
         is_category = any(label in map(_key, other) for k, other in body if k != line)
         if _SUMMARY.fullmatch(label) and not is_category:
             raise ValueError(
-                f"Line {line} ({label!r}) is a summary, not a case. Delete it."
+                f"Line {line} ({label!r}) looks like a summary. If it is, delete it. If "
+                "it is a case, move it away from the end."
             )
     cells = {name: np.array(column, dtype=object) for name, column in columns.items()}
     return Table(cells, np.array(lines, dtype=np.int64), delimiter)
 
 
-def _has_row_names(header: list[Any], rows: list[Sequence[Any]]) -> bool:
-    """Recognise R's write.table, which gives its column of row numbers no header."""
-    return (
-        all(len(row) == len(header) + 1 for row in rows)
-        and any(row[-1].strip() for row in rows)
-        and [row[0].strip() for row in rows] == [str(k + 1) for k in range(len(rows))]
-    )
+def _has_row_names(
+    header: list[Any], rows: list[tuple[int, Sequence[Any]]], raw: Sequence[str]
+) -> bool:
+    """Recognise R's write.table, which gives its column of row names no header."""
+    names = [row[0].strip() for _, row in rows]
+    if any(len(row) != len(header) + 1 for _, row in rows) or len(set(names)) < len(names):
+        return False
+    if all(re.match(r'"\d+"\W[^"]', raw[line - 1]) for line, _ in rows):
+        return True  # R quotes row numbers, and no other numbers
+    quoted = all(raw[line - 1].startswith('"') for line, _ in rows)
+    counting = names == [str(k + 1) for k in range(len(rows))]
+    return (quoted or counting) and any(row[-1].strip() for _, row in rows)

@@ -65,7 +65,9 @@ def test_the_printed_seed_repeats_the_run(cli):
         (["nowhere.csv"], "nowhere.csv: No such file"),
         ([INPUTS / "excel_spain.csv"], "'Edad al diagnóstico'"),
         (["a.csv", "--n-resamples", 10**11], "--n-resamples must be"),
-        (["a.csv", "--level", 5], "--level must be"),
+        (["a.csv", "--level", 0.95], "--level must be"),
+        (["a.csv", "--by", "u", "--by", "v"], "takes one column"),
+        (["a.csv", "--export-weights", "keep.xlsx"], "must end in .csv"),
         (["a.csv", "--seed", -1], "--seed must be"),
         (["a.csv", "--bandwidth", 1], "belongs to --distance kernel"),
         (["a.csv", "--report", "a.csv"], "will not be overwritten"),
@@ -151,9 +153,9 @@ def test_readings():
     assert accepted.verdict == "not_rejected"
     assert "does not show" in accepted.reading()[0]
     assert dtcode.analyse(biased, seed=0, n_resamples=999).verdict == "rejected"
-    close = dtcode.analyse(
-        fair, seed=0, n_resamples=999, level=accepted.result.pvalue + 0.01
-    )
+    weak = dtcode.Scenario(2, 100, 1, 2).sample(0)
+    p = dtcode.ignorability_test(weak, rng=0, n_resamples=999).pvalue
+    close = dtcode.analyse(weak, seed=0, n_resamples=999, level=1.05 * p)
     few = dtcode.analyse(biased, seed=0, n_resamples=10)
     for analysis in close, few:
         assert analysis.verdict == "undecided"

@@ -44,8 +44,7 @@ def test_simulation_verdicts_can_fail(monkeypatch):
     for text in (
         "ρ=2 62 %",
         "Table 1: M1, n=100, ς=1, ρ=2",
-        "is respected",
-        "sometimes violated",
+        "is not exceeded",
         "grows with n",
         "fewer at larger n",
         "usable most",
@@ -71,8 +70,9 @@ def test_every_verdict_on_the_applications_can_fail():
 def test_early_stopping_explains_the_printed_digits():
     facts, printed = paper.stored_facts(), published.APPLICATIONS["childhood_cancer"]
     assert round(facts["childhood_cancer"]["statistic"], 4) == 0.0215
-    assert round(facts["stopped"]["rounded"], 4) == printed["statistic"]
-    assert round(facts["stopped"]["truncation_rate"], 4) == printed["truncation_rate"]
+    stopped = facts["stopped"]["childhood_cancer"]
+    assert round(stopped["rounded"], 4) == printed["statistic"]
+    assert round(stopped["truncation_rate"], 4) == printed["truncation_rate"]
 
 
 def test_compare():

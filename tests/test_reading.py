@@ -90,6 +90,8 @@ def test_random_dialects(
         ("   x    u   v\n 1.5   -1  2e1\n", {}, [[1.5], [-1], [20]]),
         ("op,x,u,v\nTotal,2,1,3\nTotal,5,4,6\n", {}, [[2, 5], [1, 4], [3, 6]]),
         ("x,u,v,note\n2,1,3,a\0\n", {}, [[2], [1], [3]]),
+        ('"x" "u" "v"\n"P2" 2 1 3\n"P7" 5 4 6\n', {}, [[2, 5], [1, 4], [3, 6]]),
+        ('"x"\t"u"\t"v"\t"n"\n"12"\t2\t1\t3\t\n', {}, [[2], [1], [3]]),
         ("x,u,v\n2,1,3,\n", {}, [[2], [1], [3]]),
         ("sep=;\nx;u;v\n2;−1;Inf\n", {}, [[2], [-1], [np.inf]]),
         ("x,u,v\n1.234,1,2\n", {}, [[1.234], [1], [2]]),
@@ -119,13 +121,15 @@ def test_text(read, text, options, expected):
             {},
             "no column 'v'. The columns are: 'x', 'u', 'upper limit'",
         ),
-        ("2,1,3\n", {}, "needs a row of names"),
+        ("2,1,3\n", {}, "row of names"),
         ("x,u,v,x\n2,1,3,2\n", {}, "2 columns are named 'x'"),
         ("title\nx,u,v\n\n2,1,3\n<5,1,9\n", {}, "'<5', which is not a number, in line 5"),
         ('n,x,u,v\n"a\nb",2,1,3\nc,2,1,3\nd,7,1,3\n', {}, "outside its window.*line 5"),
-        ("id,x,u,v\na,2,1,3\nb,4,1,5\nMean:,3,1,4\n", {}, "Line 4 .* is a summary"),
+        ("id,x,u,v\na,2,1,3\nb,4,1,5\nMean:,3,1,4\n", {}, "Line 4 .* looks like a summary"),
         ("x,u,v\n" + "2,1,3\n" * 6 + "12,6,18\n", {}, "Line 8 holds the columns' totals"),
         ("\x89PNG\0\0\1", {}, "not a text file"),
+        ('x,u,v,note\n6,2,10,"\n7,3,11,"\n8,3,11,ok\n', {}, "line 2 makes one cell"),
+        ("birth,diagnosis\n2008-01-01,2011-01-01\n", PERIOD | {"end": "2014"}, "Give day"),
         ("x,u,v\n1_0,1,30\n", {}, "not a number"),
         ("x,u,v\n10²,1,300\n", {}, "not a number"),
         ("x,u,v\n#DIV/0!,1,3\n", {}, "not a number"),
@@ -164,6 +168,7 @@ def test_refusals(read, text, options, message):
     "spelling",
     [
         *"%Y-%m-%d %d/%m/%Y %m/%d/%Y %d.%m.%Y %Y/%m/%d %Y%m%d %d%b%Y %d-%b-%Y".split(),
+        *"%Y%m%d.0 %d%m%Y".split(),
         *"%Y-%m-%dT00:00:00Z %d%b%Y:00:00:00 %Y年%m月%d日".split(),
         *["%B %d, %Y", "%A, %d %B %Y", "%m/%d/%Y 12:00:00 AM", "%d/%m/%Y 0:00"],
     ],
@@ -257,6 +262,29 @@ def test_sheets(tmp_path):
     for sheet, message in (None, "--sheet"), ("B", "not a number"), ("C", "no sheet"):
         with pytest.raises(ValueError, match=message):
             read_sample(path, sheet=sheet)
+
+
+def test_what_spreadsheets_do_to_data(tmp_path, read):
+    path, swapped = tmp_path / "a.xlsx", [dt.date(2008, 10, 12), "29/10/2011", "23/02/1960"]
+    REGISTRY.assign(birth=swapped).to_excel(path)
+    with pytest.raises(ValueError, match="swapped their days and months"):
+        read_sample(path, **PERIOD)
+    pd.DataFrame({"x": [2, "=A2"], "u": [1, "=B2"], "v": [3, "=C2"]}).to_excel(
+        path, index=False
+    )
+    with pytest.warns(ReadingWarning, match="formulas have no saved result"):
+        read_sample(path)
+    with pytest.warns(ReadingWarning, match="row numbers"):
+        read("X,v\n" + "".join(f"{k},99\n" for k in range(1, 13)), truncation="right")
+
+
+def test_series_must_be_aligned():
+    with pytest.raises(ValueError, match="different indexes"):
+        Sample(SEVEN.x, SEVEN.u[::-1])
+    with pytest.raises(ValueError, match="different indexes"):
+        Sample.from_dates(REGISTRY.birth, REGISTRY.diagnosis[::-1], None, None)
+    one_origin = Sample.from_dates("2010-01-01", REGISTRY.diagnosis, "2009-12-31", None)
+    assert one_origin.u.tolist() == [-1] * 3
 
 
 def test_tables_in_memory():

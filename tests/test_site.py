@@ -11,8 +11,7 @@ from urllib.parse import unquote, urldefrag
 import nbformat
 import pytest
 import stored
-import yaml
-from browser import browse, visit
+from browser import PAGES, browse, visit
 from oracles import ROOT
 
 from dtcode import _pages, paper
@@ -20,11 +19,6 @@ from dtcode import _pages, paper
 pytestmark = pytest.mark.site
 
 BUILD = ROOT / "_build"
-TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
-PAGES = [
-    TOC["root"],
-    *(entry["file"] for part in TOC["parts"] for entry in part["chapters"]),
-]
 PROSE = """() => {
     const copy = (document.querySelector("article") ?? document.body).cloneNode(true);
     const notProse = "pre, code, script, style, mjx-container";
@@ -122,6 +116,14 @@ def test_explorer(page):
 
     page.locator("#explorer [name=rho]").fill("3")  # rho = 1, at width 2
     assert re.match(r"33 % .* is 0\.00", page.locator("#explorer output").inner_text())
+
+
+def test_the_menu_opens_on_a_phone(page):
+    page.set_viewport_size({"width": 375, "height": 700})
+    visit(page, "book/welcome.html")
+    page.locator(".primary-toggle:visible").click()
+    page.locator(".bd-links a:has-text('The estimator')").click()
+    assert page.url.endswith("estimator.html")
 
 
 def test_search(page):

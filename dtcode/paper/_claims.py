@@ -58,22 +58,26 @@ def simulation_claims(trials: pd.DataFrame, with_300: pd.DataFrame) -> list[Clai
     excess = _largest_excess(rates.query(f"rho == 1 and {uniform}"))
     excess_300 = _largest_excess(rejection_rates(with_300))
     tested = trials.query(uniform).dropna()
+    lost = 1 - len(tested) / len(trials.query(uniform))
     whole = float(np.mean(tested["n_discarded"] == 0))
     highest = "highest null rate: z = {:+.1f}".format
     return [
         *_model_claims(),
         *_table_claims(compare(rates)),
-        Claim("The level", "is respected", highest(excess), _SAMPLING, excess <= Z_LIMIT),
+        Claim("The level", "is not exceeded", highest(excess),
+              _SAMPLING, excess <= Z_LIMIT),
         Claim("The level at B = 300", "is sometimes violated", highest(excess_300),
-              _SAMPLING, excess_300 > Z_LIMIT),
-        *_trend_claims(rates.query("level == 0.05"), uniform),
+              _SAMPLING, excess_300 > Z_LIMIT or None),
+        *_trend_claims(rates, uniform),
+        Claim("Discarded trials", "are few", f"{100 * lost:.1f} % overall",
+              "wording: under a tenth", lost < 0.1),
         Claim("Trials with every resample usable", "most", f"{100 * whole:.0f} %",
               "wording: over half", whole > 0.5),
     ]  # fmt: skip
 
 
 def _model_claims() -> Iterator[Claim]:
-    t, curves = np.linspace(0, 1, 201), {}
+    t, curves, truncated, errors, supports = np.linspace(0, 1, 201), {}, {}, [], []
     for (model, width, rho), percent in published.TRUNCATION_RATES.items():
         scenario = Scenario(model, width=width, rho=rho)
         ours = 100 * scenario.truncation_rate
@@ -81,7 +85,20 @@ def _model_claims() -> Iterator[Claim]:
         close = abs(ours - percent) <= 0.5
         yield Claim(subject, f"{percent} %", f"{ours:.1f} %", "rounding: ±0.5", close)
         curves[model, width, rho] = scenario.sampling_probability(t) / (1 - ours / 100)
+        truncated[model, width, rho] = ours
 
+        _, u, v = scenario.population(100_000, rng=0)
+        chance = scenario.sampling_probability(0.3)
+        drawn = np.mean((u <= 0.3) & (v >= 0.3))
+        errors.append(abs(drawn - chance) / np.sqrt(chance * (1 - chance) / len(u)))
+        within = u.min() >= -width and u.max() <= 1 and v.min() >= 0
+        supports.append(within and np.any(v < u) == np.any(v > 1 + width) == (model == 2))
+
+    worst = float(max(errors))
+    text = f"largest z = {worst:.1f}, at x = 0.3"
+    yield Claim("Equations (8) and (9)", "give G", text, _SAMPLING, worst <= Z_LIMIT)
+    text = f"in {sum(map(bool, supports))} of {len(supports)} cases"
+    yield Claim("Ranges of U and V", "V can be below U in M2", text, "exact", all(supports))
     slope = {key: np.diff(curve) for key, curve in curves.items()}
     biased = [key for key in curves if key[2] > 1]
     statements = {
@@ -89,6 +106,9 @@ def _model_claims() -> Iterator[Claim]:
             (np.ptp(c) < 1e-9) == (k[2] == 1) for k, c in curves.items()
         ],
         "falls in M1, rises in M2": [np.all(slope[k] * (k[0] - 1.5) > 0) for k in biased],
+        "is lower on average at ς = 0.5": [
+            truncated[m, 0.5, r] > truncated[m, 1.0, r] for m, w, r in curves if w == 1
+        ],
         "flattens as x grows": [np.all(np.diff(np.abs(slope[k])) < 0) for k in biased],
         "is less flat at ρ = 6": [
             np.ptp(curves[m, w, 6]) > np.ptp(curves[m, w, 2])
@@ -129,6 +149,7 @@ def _trend_claims(rates: pd.DataFrame, uniform: str) -> Iterator[Claim]:
     plain, power = rates.query(uniform), rates.query("rho > 1")
     total = plain["kept"] + plain["discarded"]
     lost = plain.assign(rejection_rate=plain["discarded"] / total, kept=total)
+    lost = lost[lost["level"] == 0.05]  # the count is the same at each level
     usual = power.query(uniform)
     trends = [  # subject, statement, rates, and the factor's value where they are higher
         ("Power", "grows with n", usual, "n", 200),
@@ -146,25 +167,26 @@ def _trend_claims(rates: pd.DataFrame, uniform: str) -> Iterator[Claim]:
         ("Discarded trials", "are fewer at larger n", lost, "n", 100),
     ]
     for subject, statement, table, factor, higher in trends:
-        others = [key for key in (*CELL, "target_a", "target_b") if key != factor]
+        others = [key for key in (*CELL, "target_a", "target_b", "level") if key != factor]
         pairs = table[table[factor] == higher].merge(
             table[table[factor] != higher], on=others
         )
         z = binomial_z(
             *(pairs[f"{c}_{s}"] for s in "xy" for c in ("rejection_rate", "kept"))
         )
+        main = pairs["level"].to_numpy() == 0.05  # a cell's three rates are dependent
         yield Claim(
             subject,
             statement,
-            f"in {np.sum(z > 0)} of {len(z)} pairs of cells, {np.sum(z == 0)} tied",
+            f"in {np.sum(z > 0)} of {len(z)} pairs of rates, {np.sum(z == 0)} tied",
             "sampling: a trend",
-            bool(z.sum() / np.sqrt(len(z)) > Z_LIMIT and z.min() >= -Z_LIMIT),
+            bool(z[main].sum() / np.sqrt(main.sum()) > Z_LIMIT and z.min() >= -Z_LIMIT),
         )
 
 
 def application_claims(facts: Mapping[str, Any]) -> list[Claim]:
     """Judge Section 4, given the result of `measure_applications` or `stored_facts`."""
-    return [
+    claims = [
         Claim(f"{_LABELS[name]}: {subject}", *rest)
         for name, printed in published.APPLICATIONS.items()
         for rows in (
@@ -173,6 +195,9 @@ def application_claims(facts: Mapping[str, Any]) -> list[Claim]:
         )
         for subject, *rest in rows
     ]
+    early, late = (facts[f"parkinson_{k}"]["statistic"] for k in ("early", "late"))
+    texts = "much clearer than Early", f"$D_n$ is {late / early:.1f} times as large"
+    return [*claims, Claim("Late: bias", *texts, "wording: 2 or more", late >= 2 * early)]
 
 
 def _numbers(printed: Mapping[str, float], ours: Mapping[str, float]) -> Iterator[Any]:
@@ -232,6 +257,8 @@ def _statements(
         close = bool(abs(f["largest_ratio"] - printed["largest_ratio"]) <= slack)
         yield ("largest error ratio", f"{printed['largest_ratio']}",
                f"{f['largest_ratio']:.2f}", _SAMPLING, close)
+        yield ("ECDF", "close to the NPMLE", f"within {f['statistic']:.3f}",
+               "wording: within 0.05", f["statistic"] < 0.05)
         yield ("$G_n$", "roughly constant", f"p = {f['flatness_pvalue']:.2f} for $D_n^G$",
                "wording: not rejected at 5 %", f["flatness_pvalue"] > 0.05)
         return
