@@ -56,7 +56,7 @@ class Solution:
 
     def respond(self, scores: Floats) -> Floats:
         """Return the changes of mass that Newton steps would make for these scores."""
-        return _run(_solve_each, self.windows, (self.mass, scores), 1e-10)[0]
+        return _run(_solve_each, self.windows, (self.mass, scores), 1e-8)[0]
 
 
 def solve(windows: Windows) -> Solution:
@@ -110,8 +110,8 @@ class _Layout(NamedTuple):
 class _Tables(NamedTuple):
     """Working memory. Each field has a row per window or value, a lane per resample.
 
-    Steps are kept as changes of f, and scores as derivatives in f, which saves a third
-    of the memory traffic over working with log f.
+    Steps are kept as changes of f, and scores as derivatives in f, so that the inner
+    loop reads fewer tables than it would with log f.
     """
 
     by_row: Any  # the counts of rows, before equal windows are merged
@@ -329,8 +329,8 @@ def _solve_each(
     _merge(layout, t)
     for j in range(m):
         t.mass[j], t.observed[j] = mass[j], 0.0
-    for uneven in False, True:
-        if _linearise(layout, t, uneven)[0] <= 1e6:
+    for uneven in False, True:  # sooner than in `_newton`: no later step mends this one
+        if _linearise(layout, t, uneven)[0] <= 1e2:
             break
     for first in range(0, len(scores), len(width)):
         _to_lanes(scores, first, memory[_SCORE], width)

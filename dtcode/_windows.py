@@ -64,24 +64,19 @@ class Windows:
         lo, hi = locate(support, x, u, v)
         window = np.unique(lo * (len(x) + 1) + hi, return_inverse=True)[1]
         order = np.argsort(window * len(x) + value)
+        leads = np.diff(window[order], prepend=-1) > 0
+
         # Neighbours add to the same slots and would wait for each other, so deal them
         # out in four interleaved runs.
-        leads = np.diff(window[order], prepend=-1) > 0
         dealt = np.arange(len(x) + -len(x) % 4).reshape(4, -1).T.ravel()
         dealt = dealt[dealt < len(x)]
         order, leader = order[dealt], np.flatnonzero(leads[dealt])
+
+        window = window[order]
         number = np.empty(len(leader), np.uint32)
-        number[window[order[leader]]] = np.arange(len(leader))
-        index = [a[order].astype(np.uint32) for a in (value, lo, hi)]
-        return cls(
-            support,
-            index[0],
-            index[1],
-            index[2],
-            by_u[order],
-            number[window[order]],
-            leader,
-        )
+        number[window[leader]] = np.arange(len(leader))
+        values, los, his = (a[order].astype(np.uint32) for a in (value, lo, hi))
+        return cls(support, values, los, his, by_u[order], number[window], leader)
 
     @property
     def n(self) -> int:

@@ -113,6 +113,18 @@ def test_resamples_of_a_steep_chain():
     assert check_resamples(chain([30] * 40, [10] * 40)[0], 10) > 5
 
 
+@pytest.mark.parametrize("length", [3, 6, 9, 12, 20, 60])
+def test_standard_errors_of_uneven_masses(length):
+    # In a chain, the log ratios of neighbours are independent, with variance 1/a + 1/b.
+    sample, mass = chain([6] * length, [2] * length)
+    F = np.cumsum(mass)[:-1]
+    tail = np.cumsum(mass[::-1])[::-1][1:]
+    slopes = np.triu(np.outer(F, tail)) + np.triu(np.outer(F, tail), 1).T
+    expected = np.sqrt((slopes**2).sum(axis=1) * (1 / 6 + 1 / 2))
+    errors = npmle(sample).standard_error(np.arange(length), method="information")
+    assert_allclose(errors, expected, rtol=1e-6)
+
+
 def test_raises_when_the_promise_cannot_be_kept():
     with pytest.raises(dtcode.ConvergenceError, match="orders of magnitude"):
         npmle(chain([3] * 300, [1] * 300)[0])
