@@ -80,8 +80,8 @@ def test_compare():
     assert len(compared) == 72
     assert compared.z.abs().max() < 0.05
     ours = compared.head(1).assign(rejection_rate=0.2)[list(compared.columns[:11])]
-    pooled = (0.2 + 0.0866) / 2
-    expected = (0.2 - 0.0866) / np.sqrt(pooled * (1 - pooled) * 2 / 982)
+    pooled = (0.2 + 0.0788) / 2  # Model 1, n = 100, width 0.5, rho = 1: 964 trials kept
+    expected = (0.2 - 0.0788) / np.sqrt(pooled * (1 - pooled) * 2 / 964)
     assert paper.compare(ours).z.item() == pytest.approx(expected)
 
 
