@@ -16,6 +16,7 @@ parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
 html:
+  favicon: book/_static/favicon.svg
   home_page_in_navbar: true
   use_multitoc_numbering: true
   extra_footer: An independent companion to arXiv:2301.03698, not by that paper's author. MIT licence.
@@ -35,6 +36,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_default_style: plain
+    html_context: {default_mode: auto}
     html_css_files: [book.css]
     html_static_path: [book/_static]
     myst_heading_anchors: 3

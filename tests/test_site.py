@@ -167,8 +167,8 @@ def test_committed_outputs_match_the_full_run(name):
 
 
 def test_without_the_data_a_page_says_that_it_is_stored(no_data, tmp_path):
-    shutil.copytree(ROOT / "book" / "_tools", tmp_path / "book" / "_tools")
-    (tmp_path / "book" / "_static").mkdir()
+    for name in "book/_tools", "book/_static":
+        shutil.copytree(ROOT / name, tmp_path / name)
     for name in "_config.yml", "book/references.bib":
         shutil.copy(ROOT / name, tmp_path / name)
     shutil.copy(ROOT / "notebooks" / "parkinson.ipynb", tmp_path)

@@ -56,6 +56,14 @@ def offer_notebook(
         context["ipynb_source"] = f"{page}.ipynb"
 
 
+def drop_thebe(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
+    """Remove the scripts for live code, which we do not use and which raise an error."""
+    scripts = context["script_files"]
+    scripts[:] = [
+        s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}".lower()
+    ]
+
+
 def configure(app: Sphinx, config: Any) -> None:
     """Serve MathJax from the site, and link to a repository only if there is one."""
     config.mathjax_path = _pages.mathjax().name
@@ -88,3 +96,4 @@ def setup(app: Sphinx) -> None:
     app.connect("builder-inited", copy_mathjax)
     app.connect("source-read", use_stored_outputs)
     app.connect("html-page-context", offer_notebook, priority=100)
+    app.connect("html-page-context", drop_thebe, priority=900)
