@@ -40,7 +40,7 @@ sphinx:
     html_css_files: [book.css]
     html_static_path: [book/_static]
     myst_heading_anchors: 3
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]]  # several names to a line
     napoleon_use_rtype: false
     nb_execution_show_tb: true
     nb_merge_streams: true

@@ -137,7 +137,7 @@ class Analysis:
     def __repr__(self) -> str:
         lines = [f"{name:<20}{text}" for name, text in self._summary().items()]
         return "\n\n".join(
-            ["\n".join(lines), *(textwrap.fill(p, 80) for p in self.reading())]
+            ["\n".join(lines), *(textwrap.fill(p, 76) for p in self.reading())]
         )
 
     def _summary(self) -> dict[str, str]:
@@ -157,14 +157,14 @@ class Analysis:
         if self.error_ratio:
             ratio = self.error_ratio[1]
             lines["Precision"] = (
-                f"the NPMLE's standard error is {np.median(ratio):.2f} times the ECDF's "
+                f"standard error, NPMLE / ECDF: {np.median(ratio):.2f} "
                 f"(at most {ratio.max():.2f})"
             )
         lines["Quasi-independence"] = "left out: see the note"
         if k := self.independence:
             lines["Quasi-independence"] = (
-                f"p = {k.pvalue:.3g} (chi-square {k.statistic:.4g}, {k.df} df; tau "
-                f"{k.tau[0]:.3f} and {k.tau[1]:.3f})"
+                f"p = {k.pvalue:.3g} (chi-square {k.statistic:.2f}, {k.df} df; tau "
+                f"{k.tau[0]:.3f}, {k.tau[1]:.3f})"
             )
         return lines
 

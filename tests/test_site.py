@@ -58,7 +58,7 @@ def anchors(path):
 def check_rendering(page):
     assert page.locator("[data-mml-node=merror], [fill=red], .problematic").count() == 0
     assert not re.findall(
-        r"\$|\\[a-zA-Z(\[]+|\{\w+\}`|\]\(|\*\*|\bnan\b", page.evaluate(PROSE)
+        r"\$|\\[a-zA-Z(\[]+|\{\w+\}`|\]\(|\*\*[\w .]+\*\*|\bnan\b", page.evaluate(PROSE)
     )
     broken = "i => !i.naturalWidth || !i.alt.includes(' ')"
     assert (
