@@ -58,16 +58,16 @@ def _opening(kind: str) -> Iterator[None]:
         ) from error
 
 
-def workbook(contents: bytes) -> dict[str, Callable[[], Iterator[Any]]]:
-    """Return, for each sheet, a function that yields its numbered rows."""
+def workbook(contents: bytes) -> dict[str, Callable[[], list[Any]]]:
+    """Return, for each sheet, a function that gives its numbered rows."""
     import openpyxl
 
-    def rows(sheet: Any) -> Iterator[Any]:
+    @functools.cache  # a sheet is asked for once to find the header, and once to be read
+    def rows(sheet: Any) -> list[Any]:
         sheet.reset_dimensions()  # some programs record them wrongly
         numbered = enumerate(sheet.iter_rows(values_only=True), start=1)
         with _opening("a workbook"):
-            found = list(numbered)
-        yield from found
+            return list(numbered)
 
     with _opening("a workbook"):
         book = openpyxl.load_workbook(io.BytesIO(contents), read_only=True, data_only=True)

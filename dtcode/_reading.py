@@ -177,12 +177,13 @@ class Layout:
         for name in given & {"x", "u", "v", "origin", "event"}:
             if not isinstance(getattr(self, name), str | int):
                 raise ValueError(f"{name} must be a column's name. For values, use Sample.")
-        limits = {"left": {"u", "start"}, "right": {"v", "end"}}
-        unused = {"left": limits["right"], "right": limits["left"]}.get(
-            self.truncation, set()
-        )
+        unused = {
+            "double": set(),
+            "left": {"v", "end", "width"},
+            "right": {"u", "start", "width"},
+        }[self.truncation]
         dates = {"origin", "event", "start", "end"}
-        if clash := given & (unused | {"width"} if unused else set()):
+        if clash := given & unused:
             raise ValueError(
                 f"--truncation {self.truncation} has no use for --{min(clash)}."
             )
