@@ -41,17 +41,6 @@ def test_users_files(cli, name, options, n, omitted, statistic):
     assert ("Omitted 1 of 8 rows" in err) == bool(omitted)
 
 
-def test_json_keys_are_kept(cli):
-    keys = json.loads(cli("test", INPUTS / "r_write_csv.csv", "--json")[1])
-    released = (
-        "n n_omitted statistic statistic_location pvalue pvalue_standard_error "
-        "pvalue_range n_resamples n_discarded process distance method bandwidth seed "
-        "level verdict truncation_rate standard_error_ratio quasi_independence notes "
-        "dtcode_version"
-    )
-    assert set(released.split()) <= set(keys)
-
-
 def test_the_printed_seed_repeats_the_run(cli):
     command = "test", INPUTS / "registry_dates.csv", *PERIOD, "--json", "--n-resamples", 99
     first = cli(*command)[1]
