@@ -1,6 +1,6 @@
 """Support ``python -m dtcode``."""
 
-from ._cli import main
+from .cli.main import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

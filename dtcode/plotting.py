@@ -8,10 +8,10 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ._estimate import NPMLE, StepEstimate, ecdf
-from ._ignorability import IgnorabilityResult
-from ._semiparametric import SemiparametricFit
 from ._typing import Floats
+from .estimation.estimate import NPMLE, StepEstimate, ecdf
+from .inference.ignorability import IgnorabilityResult
+from .inference.semiparametric import SemiparametricFit
 
 __all__ = [
     "BLUE",

@@ -10,7 +10,7 @@ os.environ["MPLBACKEND"] = "agg"
 os.environ.pop("DTCODE_CHECKPOINT", None)
 
 import dtcode
-from dtcode._cli import main
+from dtcode.cli.main import main
 
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None

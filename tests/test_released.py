@@ -10,7 +10,7 @@ import oracles
 import pytest
 
 import dtcode
-from dtcode import _pages, _parameters
+from dtcode.paper import pages, parameters
 
 RELEASED = json.loads((oracles.DATA / "released.json").read_text())
 
@@ -69,10 +69,10 @@ def test_json_keys(cli):
     assert set(RELEASED["json_independence"]) <= set(found["quasi_independence"])
 
 
-@pytest.mark.parametrize(("page", "parameters"), RELEASED["pages"].items())
-def test_page_parameters(page, parameters):
-    now = _parameters.defaults(_pages.read(_pages.find(page)))
-    assert {name: type(now[name]).__name__ for name in parameters} == parameters
+@pytest.mark.parametrize(("page", "kinds"), RELEASED["pages"].items())
+def test_page_parameters(page, kinds):
+    now = parameters.defaults(pages.read(pages.find(page)))
+    assert {name: type(now[name]).__name__ for name in kinds} == kinds
 
 
 @pytest.mark.filterwarnings("ignore::dtcode.DiscardedResamplesWarning")

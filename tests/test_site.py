@@ -14,7 +14,8 @@ import stored
 from browser import PAGES, browse, visit
 from oracles import ROOT
 
-from dtcode import _pages, paper
+from dtcode import paper
+from dtcode.paper import pages
 
 pytestmark = pytest.mark.site
 
@@ -84,9 +85,9 @@ def test_page(site, page, name):
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
 
-@pytest.mark.parametrize("name", _pages.executable_pages())
+@pytest.mark.parametrize("name", pages.executable_pages())
 def test_download_has_the_pages_code(page, name):
-    source = _pages.executable_pages()[name]
+    source = pages.executable_pages()[name]
     visit(page, f"{source.parent.name}/{name}.html")
     link = page.locator(".dropdown-download-buttons a[href$='.ipynb']").evaluate(
         "a => a.href"
@@ -95,7 +96,7 @@ def test_download_has_the_pages_code(page, name):
     nbformat.validate(notebook)
     ours, theirs = (
         [cell.source for cell in nb.cells if cell.cell_type == "code"]
-        for nb in (notebook, _pages.read(source))
+        for nb in (notebook, pages.read(source))
     )
     assert ours == theirs
 
@@ -158,8 +159,8 @@ def test_the_report(page):
     "name", ["simulation", "childhood_cancer", "parkinson", "your_data"]
 )
 def test_committed_outputs_match_the_full_run(name):
-    committed = _pages.read(_pages.find(name))
-    if _pages.missing_data(committed):
+    committed = pages.read(pages.find(name))
+    if pages.missing_data(committed):
         pytest.skip("needs the real data: set DTCODE_DATA to DTDA's data folder")
     built = nbformat.read(BUILD / "jupyter_execute" / "notebooks" / f"{name}.ipynb", 4)
     assert "Stored results" not in built.cells[0].source

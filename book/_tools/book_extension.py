@@ -8,7 +8,7 @@ from typing import Any
 import nbformat
 from sphinx.application import Sphinx
 
-from dtcode import _pages
+from dtcode.paper import pages
 
 NO_DATA = (
     "The real data could not be had when this book was built, so **the results below are "
@@ -31,7 +31,7 @@ def use_stored_outputs(app: Sphinx, docname: str, source: list[str]) -> None:
         notice = LONG.format(name=Path(docname).name)
     elif os.environ.get("DTCODE_DRAFT"):
         notice = DRAFT
-    elif _pages.missing_data(notebook):
+    elif pages.missing_data(notebook):
         notice = NO_DATA
     else:
         return
@@ -46,13 +46,13 @@ def offer_notebook(
     app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any
 ) -> None:
     """Put a notebook that runs on its own behind the page's download button."""
-    source = _pages.executable_pages().get(Path(page).name)
+    source = pages.executable_pages().get(Path(page).name)
     if source is None:
         return
     target = Path(app.outdir, "_sources", f"{page}.ipynb")
     target.parent.mkdir(parents=True, exist_ok=True)
     if source.suffix == ".md":  # Sphinx copies the others itself
-        nbformat.write(_pages.portable(_pages.read(source)), target)
+        nbformat.write(pages.portable(pages.read(source)), target)
         context["ipynb_source"] = f"{page}.ipynb"
 
 
@@ -66,7 +66,7 @@ def drop_thebe(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any)
 
 def configure(app: Sphinx, config: Any) -> None:
     """Serve MathJax from the site, and link to a repository only if there is one."""
-    config.mathjax_path = _pages.mathjax().name
+    config.mathjax_path = pages.mathjax().name
     options = config.html_theme_options
     options.update(launch_buttons={}, navbar_persistent=[])  # the sidebar has a search box
     if repository := os.environ.get("DTCODE_REPOSITORY"):
@@ -84,12 +84,12 @@ def configure(app: Sphinx, config: Any) -> None:
 def copy_mathjax(app: Sphinx) -> None:
     """Copy the one file of MathJax into the site."""
     (static := Path(app.outdir, "_static")).mkdir(parents=True, exist_ok=True)
-    shutil.copy(_pages.mathjax(), static)
+    shutil.copy(pages.mathjax(), static)
 
 
 def setup(app: Sphinx) -> None:
     """Connect the extension."""
-    kernel = _pages.own_kernel()
+    kernel = pages.own_kernel()
     kernel.__enter__()
     app.connect("build-finished", lambda *_: kernel.__exit__(None, None, None))
     app.connect("config-inited", configure)

@@ -17,11 +17,11 @@ from typing import Any
 import nbformat
 from PIL import Image
 
-from dtcode import _pages
-from dtcode._checkpoints import digest
+from dtcode.paper import pages
+from dtcode.studies.checkpoints import digest
 
-FACTS = _pages.SOURCE / "dtcode" / "paper" / "facts.json"
-README_FIGURE = _pages.SOURCE / "book" / "_static" / "question.png"
+FACTS = pages.SOURCE / "dtcode" / "paper" / "facts.json"
+README_FIGURE = pages.SOURCE / "book" / "_static" / "question.png"
 
 
 def texts(notebook: Any) -> list[str]:
@@ -40,7 +40,7 @@ def texts(notebook: Any) -> list[str]:
 def run(notebook: Any, parameters: dict[str, Any]) -> Any:
     """Execute a notebook, and keep no file."""
     with tempfile.TemporaryDirectory() as folder:
-        return _pages.execute(notebook, parameters, Path(folder, "out.ipynb"))
+        return pages.execute(notebook, parameters, Path(folder, "out.ipynb"))
 
 
 def fingerprint(notebook: Any) -> str:
@@ -60,7 +60,7 @@ def shrink(png: str) -> bytes:
 
 def refresh_notebook(path: Path) -> None:
     """Replace the outputs, and nothing else: no timings, paths or progress bars."""
-    notebook = _pages.read(path)
+    notebook = pages.read(path)
     for cell, executed in zip(notebook.cells, run(notebook, {}).cells, strict=True):
         if cell.cell_type == "code":
             cell.execution_count = executed.execution_count
@@ -76,15 +76,15 @@ def refresh_notebook(path: Path) -> None:
 
 def refresh(name: str) -> None:
     """Refresh what is stored from one page."""
-    path = _pages.find(name)
+    path = pages.find(name)
     if name == "reproduction":
         from dtcode import load_dataset
 
         load_dataset("childhood_cancer")  # or the page would fall back on the old facts
-        run(_pages.read(path), {"store": str(FACTS)})
+        run(pages.read(path), {"store": str(FACTS)})
     elif name == "welcome":
         outputs = (
-            out for c in run(_pages.read(path), {}).cells for out in c.get("outputs", ())
+            out for c in run(pages.read(path), {}).cells for out in c.get("outputs", ())
         )
         figure = next(out.data for out in outputs if "image/png" in out.get("data", {}))
         README_FIGURE.write_bytes(shrink(figure["image/png"]))
@@ -94,7 +94,7 @@ def refresh(name: str) -> None:
 
 if __name__ == "__main__":
     notebooks = [
-        k for k, path in _pages.executable_pages().items() if path.suffix == ".ipynb"
+        k for k, path in pages.executable_pages().items() if path.suffix == ".ipynb"
     ]
     for page in sys.argv[1:] or [*notebooks, "reproduction", "welcome"]:
         print(f"Refreshing {page}", flush=True)

@@ -1,11 +1,11 @@
 """What the book's pages need beyond the statistics: published values, tables, prose."""
 
 from . import published
-from ._claims import Claim, application_claims, simulation_claims
-from ._explorer import explorer
-from ._facts import error_ratio, measure_applications, stored_facts
-from ._page import literal, save_figure, say, setup, show_table
-from ._tables import compare, grid, rate_table, save_table, study
+from .claims import Claim, application_claims, simulation_claims
+from .display import literal, save_figure, say, setup, show_table
+from .facts import error_ratio, measure_applications, stored_facts
+from .interactive import explorer
+from .tables import compare, grid, rate_table, save_table, study
 
 __all__ = [
     "Claim",

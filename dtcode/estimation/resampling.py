@@ -1,0 +1,123 @@
+"""Draw resamples in batches, as counts on the sample's own indices."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+import joblib
+import numpy as np
+from tqdm import tqdm
+
+from .._typing import Floats, Ints, Seed
+from ..compiled.solver import LANES
+from .existence import tally
+from .windows import Windows
+
+Result = TypeVar("Result")
+
+
+class DiscardedResamplesWarning(UserWarning):
+    """Over a tenth of the resamples had no unique NPMLE, and were left out."""
+
+
+def in_batches(
+    job: Callable[[np.random.Generator, int], Result],
+    n: int,
+    n_resamples: int,
+    rng: Seed,
+    workers: int = -1,
+    progress: bool = False,
+) -> Iterator[Result]:
+    """Yield ``job(generator, size)`` for batches that add up to ``n_resamples``.
+
+    The sizes depend on n alone and each batch has its own random stream, so the number
+    of threads changes nothing.
+    """
+    size = max(2**16 // n // LANES, 1) * LANES if n <= 250_000 else 1
+    entropy = np.random.default_rng(rng).integers(2**63, size=2).tolist()
+
+    def run(start: int) -> tuple[Result, int]:
+        count = min(size, n_resamples - start)
+        return job(np.random.default_rng([*entropy, start]), count), count
+
+    starts = range(0, n_resamples, size)
+    threads = 1
+    if workers != 1 and n * n_resamples > 2_000_000:  # or threads cost more than they save
+        affordable = max(2, 4_000_000 // (n * size))  # about 200 bytes a row and resample
+        threads = min(joblib.effective_n_jobs(workers), affordable)
+    if threads == 1:
+        batches = map(run, starts)
+    else:
+        pool = joblib.Parallel(threads, backend="threading", return_as="generator")
+        batches = pool(joblib.delayed(run)(start) for start in starts)
+    if not progress:
+        yield from (result for result, _ in batches)
+        return
+    with tqdm(total=n_resamples, unit=" resamples", delay=2, leave=False) as bar:
+        for result, count in batches:
+            bar.update(count)
+            yield result
+
+
+def simple(
+    w: Windows, rng: np.random.Generator, size: int, screen: bool = True
+) -> tuple[Ints, Ints]:
+    """Draw rows with replacement; return the counts of rows and of values."""
+    short = np.uint16 if w.n < 2**16 else np.uint32  # short integers are drawn faster
+    rows = rng.integers(w.n, size=(size, w.n), dtype=short)
+    return tally(rows, w.value, w.lo, w.hi, w.m, screen)
+
+
+def obvious(
+    w: Windows, mass: Floats, window_mass: Floats, rng: np.random.Generator, size: int
+) -> tuple[Ints, Ints]:
+    """Draw values and windows independently, keeping n pairs that fit together.
+
+    Nothing is rejected: a window comes with its chance of being drawn *and* kept, and
+    then a value from inside it, which is the same law however heavy the truncation.
+    """
+    chance = window_mass * w.inside(mass)
+    drawn = rng.choice(w.n, size=(size, w.n), p=chance / chance.sum())
+    lo, hi = w.lo[drawn], w.hi[drawn]
+    below = np.concatenate([[0], np.cumsum(mass)])
+    if np.min(below[w.hi] - below[w.lo]) < 1e-9:
+        raise ValueError(
+            "null_bias is too uneven for method='obvious': some windows get almost no "
+            "mass. Use method='bootstrap'."
+        )
+    value = np.searchsorted(below, rng.uniform(below[lo], below[hi]), side="right") - 1
+    value = np.clip(value, lo, hi - 1).astype(np.uint32)
+
+    everything = np.arange(w.n, dtype=np.uint32)[None]
+    row_counts, value_counts = [], []
+    for b in range(size):
+        ties = tally(everything, value[b], lo[b], hi[b], w.m, True)[1]
+        if len(ties):
+            row_counts.append(np.bincount(drawn[b], minlength=w.n))
+            value_counts.append(ties[0])
+    return (
+        np.array(row_counts, np.uint32).reshape(-1, w.n),
+        np.array(value_counts, np.uint32).reshape(-1, w.m),
+    )
+
+
+def review_discards(n_usable: int, n_resamples: int, consequence: str) -> None:
+    """Refuse if no resample had a unique NPMLE, and warn if over a tenth lacked one."""
+    n_discarded = n_resamples - n_usable
+    if not n_usable:
+        raise NoUsableResampleError(
+            f"None of the {n_resamples:,} resamples has a unique NPMLE: the sample's "
+            "windows barely link its values. process='score' and method='multiplier' "
+            "(for standard errors, method='information') discard nothing."
+        )
+    if n_discarded > 0.1 * n_resamples:
+        warnings.warn(
+            f"{n_discarded:,} of {n_resamples:,} resamples had no unique NPMLE and were "
+            f"discarded. {consequence}",
+            DiscardedResamplesWarning,
+            stacklevel=3,
+        )
+
+
+class NoUsableResampleError(ValueError):
+    """The sample has a unique NPMLE, but none of its resamples does."""

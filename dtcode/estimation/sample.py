@@ -1,0 +1,206 @@
+"""A validated, doubly truncated sample."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _checks
+from .._checks import name_rows
+from .._typing import Floats, Ints
+from ..reading.dates import elapsed
+from .windows import Windows, rounding_slack
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Sample:
+    """Values ``x``, each seen only because it fell in its window ``[u, v]``.
+
+    Windows are closed, and ties are allowed. A limit that misses a value by rounding
+    error alone (about one part in 1e10) counts as equal to it.
+
+    Parameters
+    ----------
+    x : array_like
+        The observed values.
+    u, v : array_like, float or None
+        The lower and upper truncation limits. None or infinity means no limit.
+    nan_policy : {"raise", "omit"}
+        What to do about rows in which ``x`` or a limit is missing.
+    lines : array_like of int, optional
+        Each row's line in the file it came from, to be quoted in error messages.
+
+    Attributes
+    ----------
+    x, u, v : ndarray
+        Read-only copies, in the caller's row order.
+    n_omitted : int
+        The number of rows left out for a missing value.
+    rows : ndarray
+        Each kept row's line number if ``lines`` was given, or else its position in
+        the input, counting from 0.
+
+    Examples
+    --------
+    >>> import dtcode
+    >>> dtcode.Sample(x=[3, 4, 4, 5], u=[1, 1, 2, 2], v=[6, 6, 7, 7])
+    Sample(n=4, x from 3 to 5)
+    """
+
+    x: Floats
+    u: Floats
+    v: Floats
+    n_omitted: int
+    rows: Ints
+    _from_file: bool
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        u: ArrayLike | None = None,
+        v: ArrayLike | None = None,
+        *,
+        nan_policy: Literal["raise", "omit"] = "raise",
+        lines: ArrayLike | None = None,
+    ) -> None:
+        _checks.choice("nan_policy", nan_policy, ("raise", "omit"))
+        x, u, v = _columns(x, u, v)
+        rows = np.arange(len(x)) if lines is None else np.array(lines, dtype=np.int64)
+        if rows.shape != x.shape:
+            raise ValueError("lines must give one line number for each value of x.")
+        from_file = lines is not None
+
+        missing = np.isnan(x) | np.isnan(u) | np.isnan(v)
+        if missing.any() and nan_policy == "raise":
+            raise ValueError(
+                f"x, u or v is missing in {name_rows(rows[missing], from_file)}. Pass "
+                "nan_policy='omit' to leave such rows out; use infinity for no limit."
+            )
+        if missing.all():
+            cause = ": each lacks x, u or v" if len(x) else ""
+            raise ValueError(f"The sample has no rows{cause}.")
+
+        kept = {"x": x, "u": u, "v": v, "rows": rows}
+        for name, column in kept.items():
+            kept[name] = column[~missing]
+            kept[name].flags.writeable = False
+        vars(self).update(kept, n_omitted=int(missing.sum()), _from_file=from_file)
+        self._check_windows()
+
+    @classmethod
+    def from_dates(
+        cls,
+        origin: Any,
+        event: Any,
+        start: Any,
+        end: Any,
+        *,
+        unit: Literal["days", "years"] = "days",
+        date_format: str | None = None,
+        nan_policy: Literal["raise", "omit"] = "raise",
+        lines: ArrayLike | None = None,
+    ) -> "Sample":
+        """Make a sample from a registry that records events between two dates.
+
+        Then x = event - origin, u = start - origin and v = end - origin, in whole days.
+
+        Parameters
+        ----------
+        origin, event : array_like of dates or text
+            For instance, birth and diagnosis.
+        start, end : date, text, array_like or None
+            The first and the last day on which an event would have been recorded. None
+            means no limit on that side.
+        unit : {"days", "years"}
+            The unit of the result. A year is 365.25 days.
+        date_format : {"dmy", "mdy", "ymd", "excel"}, optional
+            The order in a date like 03/04/2008, if the dates themselves leave it open.
+            "excel" reads numbers as that program's serial days.
+        nan_policy, lines
+            As for `Sample`.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
+        >>> import dtcode
+        >>> born, diagnosed = ["2009-12-01", "2010-03-01"], ["2010-01-10", "2010-03-31"]
+        >>> dtcode.Sample.from_dates(born, diagnosed, "2010-01-01", "2010-12-31").u
+        array([ 31., -59.])
+        """
+        dates = {"origin": origin, "event": event, "start": start, "end": end}
+        x, u, v = elapsed(dates, unit, date_format, lines)
+        return cls(x, u, v, nan_policy=nan_policy, lines=lines)
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def __repr__(self) -> str:
+        return f"Sample(n={len(self)}, x from {self.x.min():g} to {self.x.max():g})"
+
+    @cached_property
+    def _windows(self) -> Windows:
+        return Windows.index(self.x, self.u, self.v)
+
+    def _name(self, which: NDArray[Any], most: int = 8) -> str:
+        return name_rows(self.rows[which], self._from_file, most)
+
+    def _check_windows(self) -> None:
+        x, u, v = self.x, self.u, self.v
+        if np.isinf(x).any():
+            raise ValueError(f"x is infinite in {self._name(np.isinf(x))}.")
+        slack = rounding_slack(x, x)
+        outside = (x + slack < u) | (x - slack > v)
+        if not outside.any():
+            return
+        if np.mean(u[outside] > v[outside]) > 0.5:
+            cause = "There u exceeds v: the two limits may be swapped."
+        elif outside.mean() > 0.5:
+            cause = (
+                "x and its limits may have different origins or units: x counted from "
+                "entry and u from birth, say, or u and v swapped."
+            )
+        else:
+            cause = "Such a row could not have been observed: check it for a mistake."
+        first = np.argmax(outside)
+        raise ValueError(
+            f"x is outside its window [u, v] in {outside.sum():,} of {len(x):,} rows: "
+            f"{self._name(outside)}. The first has x = {x[first]:.15g}, "
+            f"u = {u[first]:.15g}, v = {v[first]:.15g}. {cause}"
+        )
+
+
+def _columns(
+    x: ArrayLike, u: ArrayLike | None, v: ArrayLike | None
+) -> tuple[Floats, Floats, Floats]:
+    if (size := np.size(x)) > _checks.MAX_ROWS:
+        raise ValueError(f"x has {size:,} rows; the limit is {_checks.MAX_ROWS:,}.")
+    _checks.aligned([x, u, v])
+    values = _checks.numbers("x", x)
+    if values.ndim != 1:
+        raise ValueError(
+            f"x must be one column of numbers, but has shape {values.shape}. "
+            "For a table, use read_sample."
+        )
+    limits = []
+    for name, given, default in ("u", u, -np.inf), ("v", v, np.inf):
+        limit = _checks.numbers(name, default if given is None else given)
+        if limit.ndim and limit.shape != values.shape:
+            raise ValueError(
+                f"{name} has shape {limit.shape}, but x has length {len(values)}."
+            )
+        limits.append(np.broadcast_to(limit, values.shape))
+    return values, limits[0], limits[1]
+
+
+def require_sample(sample: Any) -> None:
+    """Refuse anything but a `Sample`, saying how to make one."""
+    if not isinstance(sample, Sample):
+        raise TypeError(
+            f"sample must be a dtcode.Sample, not {type(sample).__name__}. Make one "
+            "with dtcode.Sample(x, u, v) or dtcode.read_sample(table)."
+        )

@@ -1,0 +1,259 @@
+"""The test for an ignorable sampling bias."""
+
+import html
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import _checks
+from .._typing import Floats, Seed
+from ..estimation import resampling
+from ..estimation.estimate import StepEstimate, ecdf, npmle
+from ..estimation.sample import Sample, require_sample
+from .calibration import METHODS, Problem
+from .distances import DISTANCES, default_bandwidth
+from .options import NullBias, Options
+from .processes import PROCESSES, null_mass
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class IgnorabilityResult:
+    """The outcome of `ignorability_test`. Print it for a summary.
+
+    Attributes
+    ----------
+    statistic : float
+        The distance: D_n, for the paper's test.
+    pvalue : float
+        The share of usable resamples whose distance reaches the statistic.
+    statistic_location : float
+        The value of X at which the process is farthest from zero.
+    null_distribution : ndarray
+        The distances of the usable resamples.
+    n_resamples, n_discarded : int
+        How many resamples were drawn, and how many of those had no unique NPMLE.
+    curve : ndarray
+        The process at each distinct value, ``null_fit.support``.
+    fit : NPMLE, SemiparametricFit or None
+        The corrected estimate. The score test has none.
+    null_fit : StepEstimate
+        The estimate under the null: the ECDF, or F_n^0 for a ``null_bias``.
+    process, distance, method, bandwidth
+        The test that was run.
+    """
+
+    statistic: float
+    pvalue: float
+    statistic_location: float
+    null_distribution: Floats
+    n_resamples: int
+    n_discarded: int
+    curve: Floats
+    fit: StepEstimate | None
+    null_fit: StepEstimate
+    process: str
+    distance: str
+    method: str
+    bandwidth: float | None
+
+    @property
+    def pvalue_standard_error(self) -> float:
+        """The Monte Carlo standard error of the p-value."""
+        usable = len(self.null_distribution)
+        return math.sqrt(self.pvalue * (1 - self.pvalue) / usable) if usable else 0.0
+
+    @property
+    def pvalue_range(self) -> tuple[float, float]:
+        """The least and the most that the p-value could be, had discards counted."""
+        lost = self.n_discarded / self.n_resamples if self.n_resamples else 0.0
+        return self.pvalue * (1 - lost), self.pvalue * (1 - lost) + lost
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the resampled distances, with the observed one marked."""
+        from ..plotting import plot_null_distribution
+
+        return plot_null_distribution(self, ax)
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{name:<11}{text}" for name, text in self._summary().items())
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f'<tr><th style="text-align: left">{name}</th>'
+            f'<td style="text-align: left">{html.escape(text)}</td></tr>'
+            for name, text in self._summary().items()
+        )
+        return f'<table class="dataframe"><tbody>{rows}</tbody></table>'
+
+    def _summary(self) -> dict[str, str]:
+        usable, p = len(self.null_distribution), self.pvalue
+        lines = {
+            "test": f"{self.process} process, {self.distance} distance, {self.method}",
+            "n": f"{len(self.null_fit.sample):,}",
+            "statistic": f"{self.statistic:.4g}",
+            "p-value": f"{p:.3g} (Monte Carlo error {self.pvalue_standard_error:.2g})",
+            "resamples": f"{self.n_resamples:,}, of which {self.n_discarded:,} discarded",
+        }
+        if not usable:
+            del lines["resamples"]
+            lines["test"] = "likelihood ratio for a uniform U, chi-square on 2 df"
+            lines["p-value"] = f"{p:.3g}"
+        elif p == 0:
+            lines["p-value"] = f"< 1/{usable}"
+        return lines
+
+
+def ignorability_test(
+    sample: Sample,
+    *,
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    process: str = "cdf",
+    distance: str = "ks",
+    method: str = "bootstrap",
+    bandwidth: float | None = None,
+    null_bias: NullBias | None = None,
+    u_range: tuple[float, float] | None = None,
+    workers: int = -1,
+    progress: bool = False,
+) -> IgnorabilityResult:
+    """Test whether every value of X has the same chance of being observed.
+
+    The defaults give the test of the paper's Sections 2.2 and 2.3: the largest gap
+    D_n between the NPMLE and the ECDF, calibrated by a centred simple bootstrap. A
+    small p-value shows that the ECDF is biased. A large one does not show that it is
+    not.
+
+    Parameters
+    ----------
+    sample : Sample
+        The data.
+    n_resamples : int
+        B, at most ten million.
+    rng : int or numpy.random.Generator, optional
+        The seed.
+    process : {"cdf", "sampling", "score"}
+        The curve that is zero under the null: F_n - F_n^*; G_n - alpha_n at the
+        observed values; or the likelihood's score at the ECDF, which needs no NPMLE
+        but cannot see a bias between groups of values that no window links.
+    distance : {"ks", "cvm", "ad", "kernel"}
+        The curve's size: Kolmogorov-Smirnov, Cramér-von Mises, Anderson-Darling, or
+        the L2 distance between Gaussian-smoothed densities. The last three are square
+        roots of the usual integrals, with no factor n.
+    method : {"bootstrap", "multiplier", "obvious", "semiparametric"}
+        The calibration. "multiplier" simulates the Gaussian limit and discards
+        nothing. "obvious" is here for study: it rejects far too rarely. "semiparametric"
+        is the likelihood-ratio test that goes with `semiparametric_fit`.
+    bandwidth : float, optional
+        The kernel's standard deviation, in the unit of X. Silverman's rule by default.
+    null_bias : callable, optional
+        a_0, to test that G is proportional to it instead of constant. It takes an
+        array, and must be positive and finite at the data.
+    u_range : (float, float), optional
+        The range of U in the population, for ``method="semiparametric"``.
+    workers : int
+        Threads for a large test; -1 means all cores. It does not change the result.
+    progress : bool
+        Whether a long run shows a bar on standard error.
+
+    Returns
+    -------
+    IgnorabilityResult
+
+    Raises
+    ------
+    NoUniqueNPMLEError
+        If the test needs the sample's NPMLE and there is no unique one.
+    NoUsableResampleError
+        If no resample has one.
+
+    Warns
+    -----
+    DiscardedResamplesWarning
+        If over a tenth of the resamples have none.
+
+    Examples
+    --------
+    >>> import dtcode
+    >>> sample = dtcode.Scenario(model=1, n=200, width=1, rho=6).sample(rng=1)
+    >>> result = dtcode.ignorability_test(sample, n_resamples=999, rng=2)
+    >>> result.pvalue < 0.05
+    True
+    """
+    require_sample(sample)
+    options = Options(process, distance, method, bandwidth, null_bias, u_range)
+    n_resamples = _checks.count("n_resamples", n_resamples, 1, _checks.MAX_RESAMPLES)
+    _checks.workers(workers)
+    if u_range is not None:
+        return _likelihood_ratio(sample, u_range)
+
+    w, bias = sample._windows, options.bias_at(sample)
+    fit = None if process == "score" else npmle(sample)
+    null_fit: StepEstimate = ecdf(sample)
+    if bias is not None:
+        null_fit = StepEstimate(sample, w.support, null_mass(w.ties, bias))
+    if distance == "kernel" and bandwidth is None:
+        bandwidth = default_bandwidth(sample.x)
+
+    problem = Problem(w, fit._solution if fit else None, PROCESSES[process], bias)
+    norm = DISTANCES[distance](w.support, null_fit.mass, bandwidth)
+    batches = resampling.in_batches(
+        lambda generator, size: norm(METHODS[method](problem, generator, size)),
+        w.n, n_resamples, rng, workers, progress,
+    )  # fmt: skip
+    null = np.concatenate(list(batches))
+
+    # A curve within the solver's error of zero is zero, and a distance within that of
+    # a resample is a tie. G_n is on the scale of alpha_n.
+    unit = fit.alpha if fit and process == "sampling" else 1.0
+    curve = problem.observed * (np.abs(problem.observed).max() > 1e-9 * unit)
+    statistic = abs(float(norm(curve)[0]))
+    result = IgnorabilityResult(
+        statistic=statistic,
+        pvalue=int(np.sum(null >= statistic * (1 - 1e-5))) / max(len(null), 1),
+        statistic_location=float(w.support[np.abs(curve).argmax()]),
+        null_distribution=null,
+        n_resamples=n_resamples,
+        n_discarded=n_resamples - len(null),
+        curve=curve[0],
+        fit=fit,
+        null_fit=null_fit,
+        process=process,
+        distance=distance,
+        method=method,
+        bandwidth=bandwidth,
+    )
+    advice = (
+        "Had they counted, the p-value could be anywhere from {:.3g} to {:.3g}. "
+        "process='score' and method='multiplier' discard nothing."
+    )
+    resampling.review_discards(len(null), n_resamples, advice.format(*result.pvalue_range))
+    return result
+
+
+def _likelihood_ratio(sample: Sample, u_range: tuple[float, float]) -> IgnorabilityResult:
+    from .semiparametric import semiparametric_fit, uniformity_test
+
+    fit, null_fit = semiparametric_fit(sample, u_range), ecdf(sample)
+    curve = np.cumsum(fit.mass - null_fit.mass)
+    statistic, pvalue = uniformity_test(fit)
+    return IgnorabilityResult(
+        statistic=statistic,
+        pvalue=pvalue,
+        statistic_location=float(fit.support[np.abs(curve).argmax()]),
+        null_distribution=np.empty(0),
+        n_resamples=0,
+        n_discarded=0,
+        curve=curve,
+        fit=fit,
+        null_fit=null_fit,
+        process="cdf",
+        distance="ks",
+        method="semiparametric",
+        bandwidth=None,
+    )

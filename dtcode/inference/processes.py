@@ -1,0 +1,75 @@
+"""Curves that are zero under the null hypothesis: the first choice in a test.
+
+Each takes weighted data, possibly many sets in rows, and returns a number at each
+distinct value. The weights are ones for the sample, counts for a resample, and nearly
+ones for a multiplier.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._typing import Floats
+from ..compiled.lanes import compiled
+from ..estimation.windows import Windows
+
+
+class Weighted(NamedTuple):
+    """The weights of the rows and of the values, and the NPMLE's masses for them."""
+
+    rows: NDArray[Any]
+    values: NDArray[Any]
+    mass: Floats
+
+
+def null_mass(values: NDArray[Any], bias: Floats | None) -> Floats:
+    """Return the masses of the estimate under the null: the ECDF, or F_n^0."""
+    weights = values if bias is None else values / bias
+    return np.asarray(weights * (1 / weights.sum(axis=-1, keepdims=True)))
+
+
+def cdf(w: Windows, data: Weighted, bias: Floats | None) -> Floats:
+    """F_n - F_n^*, the process of the paper."""
+    if bias is None:  # the same, in one pass less
+        return _cumulate(data.mass, data.values, 1 / w.n)
+    return _cumulate(data.mass, null_mass(data.values, bias), 1.0)
+
+
+def sampling(w: Windows, data: Weighted, bias: Floats | None) -> Floats:
+    """G_n - alpha_n, at the observed values: the null says nothing about other points."""
+    window_mass = _per_mass(data.rows, w.inside(data.mass))
+    total = window_mass.sum(axis=-1, keepdims=True)
+    shape = 1.0 if bias is None else bias / (data.mass @ bias)[..., None]
+    return np.asarray((w.covering(window_mass) - w.n * shape) / total)
+
+
+def score(w: Windows, data: Weighted, bias: Floats | None) -> Floats:
+    """Observed less expected counts, given the windows, under the null's estimate."""
+    mass = null_mass(data.values, bias)
+    expected = mass * w.covering(_per_mass(data.rows, w.inside(mass)))
+    return -_cumulate(expected / w.n, data.values, 1 / w.n)
+
+
+PROCESSES: dict[str, Callable[[Windows, Weighted, Floats | None], Floats]] = {
+    "cdf": cdf,
+    "sampling": sampling,
+    "score": score,
+}
+
+
+def _per_mass(rows: NDArray[Any], mass: Floats) -> Floats:
+    # A window that a resample lacks may be empty.
+    return np.asarray(rows / np.where(mass > 0, mass, 1.0))
+
+
+@compiled
+def _cumulate(a: Floats, b: NDArray[Any], factor: float) -> Floats:
+    """Return ``np.cumsum(a - factor * b, axis=1)``, without its three temporaries."""
+    result = np.empty(a.shape)
+    for k in range(len(a)):
+        total = 0.0
+        for j in range(a.shape[1]):
+            total = result[k, j] = total + (a[k, j] - factor * b[k, j])
+    return result

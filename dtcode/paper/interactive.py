@@ -1,0 +1,27 @@
+"""Controls that redraw G, F and F* in the browser, with no kernel behind them."""
+
+import itertools
+
+import numpy as np
+from IPython.display import HTML
+
+from ..report.page import TEMPLATES
+from ..studies.scenarios import Scenario
+
+_RHOS = [0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8]
+_WIDTHS = [0.1, 0.25, 0.5, 1, 2, 4]
+
+
+def explorer() -> HTML:
+    """Return the explorer. Its curves come from `dtcode.Scenario`, for a uniform X."""
+    fine, curves = (np.arange(4000) + 0.5) / 4000, {}
+    for model, rho, width in itertools.product([1, 2, 3], _RHOS, _WIDTHS):
+        scenario = Scenario(model, width=width, rho=rho)
+        observed = np.append(0, np.cumsum(scenario.sampling_probability(fine)))[::100]
+        curves[f"{model} {rho} {width}"] = {
+            "G": scenario.sampling_probability(np.linspace(0, 1, 41)).round(3).tolist(),
+            "observed": (observed / observed[-1]).round(3).tolist(),
+            "alpha": round(observed[-1] / len(fine), 4),
+        }
+    template = TEMPLATES.get_template("paper/templates/explorer.html")
+    return HTML(template.render(curves=curves, rhos=_RHOS, widths=_WIDTHS))

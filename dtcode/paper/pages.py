@@ -1,0 +1,162 @@
+"""Find, execute and render the book's pages."""
+
+import contextlib
+import copy
+import json
+import os
+import re
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jupytext
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# In a wheel the pages are inside the package; in a checkout they are beside it.
+SOURCE = _PACKAGE / "_source" if (_PACKAGE / "_source").is_dir() else _PACKAGE.parent
+_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+
+
+def executable_pages() -> dict[str, Path]:
+    """List the chapters and notebooks that have code, by name."""
+    paths = [*SOURCE.glob("book/*.md"), *SOURCE.glob("notebooks/*.ipynb")]
+    return {
+        path.stem: path
+        for path in sorted(paths)
+        if path.suffix == ".ipynb" or "```{code-cell}" in path.read_text(encoding="utf-8")
+    }
+
+
+def find(name: str) -> Path:
+    """Resolve a path, or the name of one of the book's pages."""
+    if Path(name).is_file():
+        return Path(name)
+    pages = executable_pages()
+    if name.replace("-", "_") not in pages:
+        raise ValueError(f"{name!r} is no file, nor one of the pages: {', '.join(pages)}.")
+    return pages[name.replace("-", "_")]
+
+
+def read(path: Path) -> Any:
+    """Read a notebook, or a Markdown page as one."""
+    try:
+        notebook = jupytext.read(path)
+    except Exception as error:  # jupytext, YAML and JSON each have their own
+        raise ValueError(f"{path} cannot be read as a notebook: {error}") from error
+    if not any(cell.cell_type == "code" for cell in notebook.cells):
+        raise ValueError(f"{path} has no code to run.")
+    notebook.metadata.pop("jupytext", None)
+    notebook.metadata["kernelspec"] = _KERNEL
+    return notebook
+
+
+def missing_data(notebook: Any) -> str | None:
+    """Say why the real data that a page needs cannot be had, or None if they can."""
+    from ..reading.datasets import DataUnavailableError, load_dataset
+
+    try:
+        for name in notebook.metadata.get("dtcode", {}).get("datasets", ()):
+            load_dataset(name)
+    except DataUnavailableError as error:
+        return str(error)
+    return None
+
+
+@contextlib.contextmanager
+def own_kernel() -> Iterator[None]:
+    """Make the kernel "python3" mean this interpreter, whatever else is installed."""
+    before = os.environ.get("JUPYTER_PATH", "")
+    with tempfile.TemporaryDirectory() as folder:
+        launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        spec = Path(folder, "kernels", "python3", "kernel.json")
+        spec.parent.mkdir(parents=True)
+        quiet = "--IPKernelApp.log_level=CRITICAL"
+        spec.write_text(json.dumps({**_KERNEL, "argv": [*launch, quiet]}))
+        os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [folder, before]))
+        try:
+            yield
+        finally:
+            os.environ["JUPYTER_PATH"] = before
+
+
+def execute(notebook: Any, parameters: Mapping[str, Any], output: Path) -> Any:
+    """Run a notebook through papermill, in the caller's folder."""
+    import papermill
+
+    output.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with own_kernel(), warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # papermill's, about its own use of nbformat
+            return papermill.execute_notebook(
+                copy.deepcopy(notebook), output, dict(parameters), kernel_name="python3",
+                progress_bar=False, stderr_file=sys.stderr,
+                request_save_on_cell_execute=False,
+            )  # fmt: skip
+    except papermill.PapermillExecutionError as error:
+        if error.ename == "KeyboardInterrupt":
+            raise KeyboardInterrupt from None
+        raise ValueError(
+            f"The page stopped with {error.ename}: {error.evalue}\nSee {output}."
+        ) from None
+
+
+def portable(notebook: Any) -> Any:
+    """Spell out what only the book can render: captions, and links to other pages."""
+    import nbformat
+
+    result, cells = copy.deepcopy(notebook), []
+    for cell in result.cells:
+        if cell.cell_type == "markdown":
+            cell.source = re.sub(
+                r"\[([^\]]+)\]\([\w./]+\.(md|ipynb)[#\w-]*\)", r"\1", cell.source
+            )
+        elif cell.cell_type == "code":
+            cell.outputs = [out for out in cell.outputs if out.get("name") != "stderr"]
+        cells.append(cell)
+        if (
+            caption := cell.metadata.get("mystnb", {})
+            .get("figure", {})
+            .pop("caption", None)
+        ):
+            cells.append(nbformat.v4.new_markdown_cell(caption))
+    result.cells, result.nbformat_minor = cells, 5
+    for number, cell in enumerate(cells):
+        cell["id"] = f"cell-{number}"
+    return result
+
+
+def mathjax() -> Path:
+    """Locate a MathJax that is one file, and needs no fonts."""
+    return Path(str(files("mathjax") / "static/mathjax/es5/tex-svg-full.js"))
+
+
+def to_html(notebook: Any, title: str) -> str:
+    """Render an executed notebook as a page that needs no network."""
+    from nbconvert import HTMLExporter
+
+    from ..report.page import TEMPLATES
+
+    notebook = portable(notebook)
+    for cell in notebook.cells:
+        alt = cell.metadata.get("mystnb", {}).get("image", {}).get("alt")
+        for output in cell.get("outputs", ()) if alt else ():
+            output.get("metadata", {}).setdefault("image/png", {})["alt"] = alt
+    exporter = HTMLExporter(template_name="basic", exclude_input_prompt=True)
+    exporter.exclude_output_prompt = True
+    exporter.register_preprocessor(_hide_prose_code(), enabled=True)
+    exporter.log.setLevel("ERROR")
+    script = "MathJax = {tex: {inlineMath: [['$', '$']]}};" + mathjax().read_text("utf-8")
+    body = exporter.from_notebook_node(notebook)[0]
+    return TEMPLATES.get_template("paper/templates/page.html").render(
+        title=title, body=body, mathjax=script
+    )
+
+
+def _hide_prose_code() -> Any:
+    from nbconvert.preprocessors import TagRemovePreprocessor
+
+    return TagRemovePreprocessor(remove_input_tags={"remove-input", "hide-input"})

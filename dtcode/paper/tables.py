@@ -1,0 +1,123 @@
+"""The simulation study's grid and tables."""
+
+import ast
+import itertools
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .._typing import Floats
+from ..studies.scenarios import Scenario
+from ..studies.simulation import simulate
+from . import published
+
+CELL = ["model", "n", "width", "rho"]
+
+
+def grid(
+    models: Any = (1, 2),
+    sample_sizes: Any = (100, 200),
+    widths: Any = (1, 0.5),
+    rhos: Any = (1, 2, 6),
+    targets: Any = ((1, 1),),
+) -> list[Scenario]:
+    """Cross these into scenarios; the defaults give the 24 cells of Table 1.
+
+    Each is a list, one item, or the text of either, which is what papermill passes.
+    """
+    given = targets, models, sample_sizes, widths, rhos
+    lists = [ast.literal_eval(g) if isinstance(g, str) else g for g in given]
+    lists = [g if np.ndim(g) > (k == 0) else [g] for k, g in enumerate(lists)]
+    return [Scenario(m, n, w, r, t) for t, m, n, w, r in itertools.product(*lists)]
+
+
+def study(
+    scenarios: Iterable[Scenario],
+    *,
+    checkpoint: str = "",
+    scheduler: str = "",
+    **options: Any,
+) -> pd.DataFrame:
+    """Call `dtcode.simulate` with a page's parameters, where "" means none.
+
+    The checkpoint folder defaults to the environment variable ``DTCODE_CHECKPOINT``,
+    through which the pages of one build share their trials.
+    """
+    folder = checkpoint or os.environ.get("DTCODE_CHECKPOINT") or None
+    return simulate(scenarios, checkpoint=folder, scheduler=scheduler or None, **options)
+
+
+def binomial_z(p1: ArrayLike, n1: ArrayLike, p2: ArrayLike, n2: ArrayLike) -> Floats:
+    """Return the difference of two proportions over its pooled standard error."""
+    p1, n1, p2, n2 = (np.asarray(a, float) for a in (p1, n1, p2, n2))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        pooled = (p1 * n1 + p2 * n2) / (n1 + n2)
+        z = (p1 - p2) / np.sqrt(pooled * (1 - pooled) * (1 / n1 + 1 / n2))
+    return np.where(p1 == p2, 0.0, z)
+
+
+def compare(rates: pd.DataFrame) -> pd.DataFrame:
+    """Keep the rates that Table 1 also has, and set the published ones beside them.
+
+    Parameters
+    ----------
+    rates : pandas.DataFrame
+        From `dtcode.rejection_rates`, for the paper's test.
+
+    Returns
+    -------
+    pandas.DataFrame
+        With the further columns ``published_rate``, ``published_discarded``, and the
+        two-sample binomial ``z`` and ``z_discarded``. It is empty if no cell matches.
+    """
+    names = {"rejection_rate": "published_rate", "discarded": "published_discarded"}
+    uniform = rates[(rates["target_a"] == 1) & (rates["target_b"] == 1)]
+    t = uniform.merge(published.table1().rename(columns=names), on=[*CELL, "level"])
+    ours, theirs, lost = (
+        t["kept"] + t["discarded"],
+        published.N_TRIALS,
+        t["published_discarded"],
+    )
+    return t.assign(
+        z=binomial_z(t["rejection_rate"], t["kept"], t["published_rate"], theirs - lost),
+        z_discarded=binomial_z(t["discarded"] / ours, ours, lost / theirs, theirs),
+    )
+
+
+def rate_table(rates: pd.DataFrame, digits: int = 3) -> pd.DataFrame:
+    """Lay out one target's rates as Table 1 does, with a column for each rho."""
+    rows: dict[Any, dict[str, str]] = {}
+    for (model, n, width, rho), cell in rates.groupby(CELL, sort=False):
+        name = f"M{model}, $n={n}$, $\\varsigma={width:g}$"
+        texts = [
+            "n/a" if np.isnan(rate) else f"{rate:.{digits}f}".removeprefix("0")
+            for rate in cell["rejection_rate"]
+        ]
+        text = f"{' '.join(texts)} ({cell['discarded'].iloc[0]})"
+        rows.setdefault(name, {"Scenario": name})[f"$\\rho={rho:g}$"] = text
+    return pd.DataFrame(list(rows.values()))
+
+
+def save_table(rates: pd.DataFrame, name: str, folder: str | Path) -> None:
+    """Write one target's rates as CSV and as a LaTeX tabular, unless ``folder`` is ""."""
+    if not folder:
+        return
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    first = list(published.table1().columns)
+    tidy = rates[first + [column for column in rates.columns if column not in first]]
+    tidy.to_csv(Path(folder, f"{name}.csv"), index=False)
+
+    table, levels = rate_table(rates, digits=4), rates["level"].unique()
+    width, n_rhos = len(levels) + 1, table.shape[1] - 1
+    spans = [rf"\multicolumn{{{width}}}{{c}}{{{rho}}}" for rho in table.columns[1:]]
+    header = [r"$\gamma$", *([f"{level:g}" for level in levels] + ["discarded"]) * n_rhos]
+    body = [[row[0], *" ".join(row[1:]).split()] for row in table.to_numpy()]
+    top, second, *rest = (" & ".join(row) + r" \\" for row in [["", *spans], header, *body])
+    begin = rf"\begin{{tabular}}{{l{'r' * width * n_rhos}}}"
+    lines = [begin, r"\hline", top, second, r"\hline", *rest, r"\hline", r"\end{tabular}"]
+    Path(folder, f"{name}.tex").write_text("\n".join(lines) + "\n", encoding="utf-8")

@@ -1,0 +1,4 @@
+"""A file becomes a `Sample`.
+
+`layout` has the options, `tables` finds the columns, `numbers` and `dates` read cells.
+"""

@@ -1,0 +1,223 @@
+"""Turn a registry's dates into a value and its limits.
+
+General date parsers guess the order of day and month cell by cell. Here one order
+must fit every cell, and if two do, that is an error.
+"""
+
+import datetime as dt
+import re
+import warnings
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _checks
+from .._typing import Floats
+from .numbers import ReadingWarning, Where, is_missing, tidy
+
+DATE_FORMATS = ("dmy", "mdy", "ymd", "excel")
+
+_MONTHS = {
+    name: number
+    for number, names in enumerate(
+        # English, Spanish, Portuguese, French and German
+        [
+            "january enero janeiro janvier januar",
+            "february febrero fevereiro février februar",
+            "march marzo março mars märz mrz",
+            "april abril avril",
+            "may mayo maio mai",
+            "june junio junho juin juni",
+            "july julio julho juillet juli",
+            "august agosto août",
+            "september septiembre setembro septembre",
+            "october octubre outubro octobre oktober",
+            "november noviembre novembro novembre",
+            "december diciembre dezembro décembre dezember",
+        ],
+        start=1,
+    )
+    for name in names.split()
+}
+_TIME = re.compile(
+    r"[t\s:,]+(\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?)\s*([ap]\.?m\.?)?\s*(z|utc|gmt|[+-][\d:]+)?$"
+)
+_FILLER = re.compile(
+    r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\b(de|of)\b"
+)
+_SERIAL_HINT = (
+    "For Excel's serial days, use --date-format excel. Stata and SAS count from another "
+    "day: export theirs formatted as dates."
+)
+_EPOCH = dt.date(1970, 1, 1).toordinal()
+
+
+class _Day(NamedTuple):
+    number: float  # NaN if missing, infinite if unreadable
+    has_time: bool = False
+    short_year: bool = False
+
+
+def elapsed(
+    dates: Mapping[str, Any], unit: str, date_format: str | None, lines: ArrayLike | None
+) -> tuple[Floats, Floats | None, Floats | None]:
+    """Return event, start and end, each less the origin."""
+    _checks.choice("unit", unit, ("days", "years"))
+    _checks.choice("date_format", date_format, (None, *DATE_FORMATS))
+    if dates["origin"] is None or np.ndim(dates["event"]) != 1:
+        raise ValueError("event must be a column of dates, and origin cannot be None.")
+    _checks.aligned(dates.values())
+    n = len(dates["event"])
+    rows = np.arange(n) if lines is None else np.asarray(lines)
+    cells = {k: np.asarray(given) for k, given in dates.items() if given is not None}
+    for name, column in cells.items():
+        if column.shape not in ((), (n,)):
+            raise ValueError(f"{name} has shape {column.shape}, but event has length {n}.")
+
+    def where(which: NDArray[np.bool_]) -> str:
+        return _checks.name_rows(rows[which], lines is not None)
+
+    # A typed date says nothing about how the columns are written, so they go apart.
+    typed = {k: column[None] for k, column in cells.items() if not column.ndim}
+    days = _read({k: c for k, c in cells.items() if c.ndim}, date_format, where)
+    days |= _read(typed, date_format, lambda _: "the date given")
+    if any(np.isnan(days[name][0, 0]) for name in typed):
+        raise ValueError("A single date is missing. For no limit on one side, use None.")
+
+    origin, event = np.broadcast_arrays(days["origin"][:, 0], days["event"][:, 0])
+    if any(day[:, 1].any() for day in days.values()):
+        _warn("Times of day were dropped: dates count in whole days.")
+    if any(day[:, 2].any() for day in days.values()):
+        late = (origin > event) & (days["origin"][:, 2] > 0)
+        origin = origin - 36525 * late  # the days in a century that includes 2000
+        _warn(
+            f"Two-digit years were read as 1969 to 2068, and {late.sum()} origins that "
+            "would follow their event as a century earlier. Four digits are safer."
+        )
+    if np.any(event < origin):
+        raise ValueError(f"The event is before the origin in {where(event < origin)}.")
+    start, end = (days[k][:, 0] if k in days else None for k in ("start", "end"))
+    if start is not None and end is not None and np.all(start > end):
+        raise ValueError("start is after end: the two may be swapped.")
+    for side, sign, limit in ("before start", 1, start), ("after end", -1, end):
+        if limit is not None and (outside := sign * (event - limit) < 0).any():
+            raise ValueError(
+                f"The event is {side} in {where(outside)}, so it could not have been "
+                "recorded. Check start and end, or correct those rows."
+            )
+    length = 365.25 if unit == "years" else 1.0
+    u, v = (None if limit is None else (limit - origin) / length for limit in (start, end))
+    return (event - origin) / length, u, v
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, ReadingWarning, stacklevel=4)
+
+
+def _read(
+    columns: Mapping[str, NDArray[Any]], date_format: str | None, where: Where
+) -> dict[str, Floats]:
+    """Read columns that share one order of day and month, as rows of `_Day`."""
+    for name, cells in columns.items():
+        _refuse_half_converted(name, cells)
+    readings = [
+        {name: _column(cells, order) for name, cells in columns.items()}
+        for order in ([date_format] if date_format else ["dmy", "mdy"])
+    ]
+    faults = [sum(np.isinf(days).sum() for days in read.values()) for read in readings]
+    best = readings[int(np.argmin(faults))]
+    for name, cells in columns.items():
+        if (bad := np.isinf(best[name][:, 0])).any():
+            text = str(cells[bad][0])
+            serial = re.fullmatch(r"\d{5}(\.\d+)?", text)
+            raise ValueError(
+                f"{name} holds {text[:40]!r} in {where(bad)}, which is not a date, or has "
+                "day and month in another order than the rest. "
+                + (
+                    _SERIAL_HINT
+                    if serial
+                    else "Give day, month and year, as in 2014-12-31."
+                )
+            )
+    for name, cells in columns.items() if faults == [0, 0] else ():
+        differs = np.abs(readings[0][name][:, 0] - readings[1][name][:, 0]) > 0
+        if differs.any():
+            raise ValueError(
+                f"Day and month cannot be told apart in {name}: {str(cells[differs][0])!r} "
+                f"in {where(differs)}. Give their order with --date-format dmy or "
+                "--date-format mdy (in Python, date_format='dmy' or 'mdy')."
+            )
+    return best
+
+
+def _refuse_half_converted(name: str, cells: NDArray[Any]) -> None:
+    """Catch a spreadsheet that read dates in the wrong order, where it could."""
+    if cells.dtype.kind != "O":
+        return
+    converted = [
+        cell for cell in cells if isinstance(cell, dt.date) and not is_missing(cell)
+    ]
+    if any(day.day > 12 for day in converted) or all(d.day == d.month for d in converted):
+        return
+    if any(isinstance(c, str) and re.match(r"\s*\d\d?[-/.]\d\d?[-/.]", c) for c in cells):
+        raise ValueError(
+            f"{name} mixes text with date cells, none of which is after the 12th of a "
+            "month. A spreadsheet has probably swapped their days and months. Use the "
+            "original file."
+        )
+
+
+def _column(cells: NDArray[Any], order: str) -> Floats:
+    if cells.dtype.kind == "M":
+        if np.datetime_data(cells.dtype)[0] in ("Y", "M"):
+            return np.full((len(cells), 3), np.inf)
+        day = cells.astype("datetime64[D]")
+        number = np.where(np.isnat(day), np.nan, day.astype(float))
+        return np.column_stack([number, cells > day, np.zeros(len(cells))])
+    items = cells.tolist()
+    index = {cell: k for k, cell in enumerate(dict.fromkeys(items))}
+    days = np.array([_cell(cell, order) for cell in index], float).reshape(-1, 3)
+    return days[[index[cell] for cell in items]]
+
+
+def _cell(cell: Any, order: str) -> _Day:
+    if is_missing(cell):
+        return _Day(np.nan)
+    if isinstance(cell, dt.date):
+        has_time = isinstance(cell, dt.datetime) and cell.time() != dt.time()
+        return _Day(cell.toordinal() - _EPOCH, has_time)
+    text = f"{cell:.15g}" if isinstance(cell, Real) else tidy(str(cell)).lower()
+    if order == "excel" and re.fullmatch(r"\d{1,5}([.,]\d+)?", text):
+        serial = float(text.replace(",", "."))
+        return _Day(serial // 1 - 25569, serial % 1 > 0)
+
+    time = _TIME.search(text)
+    midnight = r"12:[0:.,]+a.*|0[0:.,]+"
+    has_time = bool(time and not re.fullmatch(midnight, time[1] + (time[2] or "")))
+    text = _FILLER.sub(" ", text[: time.start()] if time else text)
+    parts = re.findall(r"\d+|[a-zà-ÿ]+", text)
+    for pattern in r"(\d\d)(\d\d)(19\d\d|20\d\d)", r"(1[89]\d\d|20\d\d)([01]\d)(\d\d)":
+        if compact := re.fullmatch(pattern + r"(?:\.0)?", text):
+            parts = list(compact.groups())
+    if len(parts) != 3:
+        return _Day(np.inf)
+
+    if len(parts[0]) == 4 and parts[0].isdigit():
+        order = "ymd"
+    elif parts[0].isalpha():
+        order = "mdy"
+    elif parts[1].isalpha() and (order != "ymd" or len(parts[2]) == 4):
+        order = "dmy"
+    try:
+        y, m, d = (parts[order.index(letter)] for letter in "ymd")
+        (month,) = (
+            {int(m)} if m.isdigit() else {k for s, k in _MONTHS.items() if s.startswith(m)}
+        )
+        year = int(y) + (len(y) == 2) * (2000 if int(y) < 69 else 1900)
+        day = dt.date(year, month, int(d)).toordinal() - _EPOCH
+    except (ValueError, OverflowError):
+        return _Day(np.inf)
+    return _Day(day if len(y) in (2, 4) else np.inf, has_time, len(y) == 2)

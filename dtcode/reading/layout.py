@@ -1,0 +1,280 @@
+"""From a user's table to a `Sample`."""
+
+import re
+import warnings
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _checks
+from .._typing import Floats, Ints
+from ..estimation.sample import Sample
+from ..inference.options import NullBias
+from .dates import elapsed
+from .numbers import ReadingWarning, is_missing, read_numbers
+from .tables import Table, Wanted, read_table
+
+_NOT_A_DATE = r"(?s)(?=.*[^\W\d])(\D*\d){0,4}\D*"  # has a letter, and under five digits
+
+
+def read_sample(
+    source: Any,
+    *,
+    x: str | None = None,
+    u: str | None = None,
+    v: str | None = None,
+    width: float | None = None,
+    truncation: Literal["double", "left", "right"] = "double",
+    origin: str | None = None,
+    event: str | None = None,
+    start: Any = None,
+    end: Any = None,
+    unit: Literal["days", "years"] = "days",
+    date_format: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Sample:
+    """Read a sample from a file or a table.
+
+    The encoding, the delimiter, the header row and the spelling of numbers and dates
+    are found from the file. Where two readings are possible, an error says so and
+    names the option that settles it. Rows that lack x or a limit are left out with a
+    warning.
+
+    Parameters
+    ----------
+    source : path, DataFrame, mapping of columns, or array of rows
+        A file may be a text table, a workbook (.xlsx), or from R, Stata, SAS or SPSS.
+        At most ten million rows.
+    x, u, v : str, optional
+        The names of the columns, in any letter case. By default "x", "u" and "v".
+    width : float, optional
+        V - U, if the table has only one limit.
+    truncation : {"double", "left", "right"}
+        "left" reads only the lower limit, and "right" only the upper.
+    origin, event : str, optional
+        Columns of dates, in place of ``x``. See `Sample.from_dates`.
+    start, end : str or date, optional
+        The recording period, in place of ``u`` and ``v``: each a date or a column.
+    unit, date_format
+        As for `Sample.from_dates`.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        A text file's encoding, such as "cp1250".
+    sheet : str, optional
+        The sheet of a workbook, or the data frame in an R file.
+
+    Returns
+    -------
+    Sample
+        Its ``rows`` are the file's line numbers.
+
+    Warns
+    -----
+    ReadingWarning
+        If rows are left out, or something is assumed.
+
+    Examples
+    --------
+    >>> import dtcode
+    >>> table = {"Age": ["61,5", "63,25"], "Upper": [65, 70]}
+    >>> dtcode.read_sample(table, x="age", v="upper", width=8).u
+    array([57., 62.])
+    """
+    layout = Layout(
+        x, u, v, width, truncation, origin, event, start, end, unit, date_format,
+        decimal, encoding, sheet,
+    )  # fmt: skip
+    return layout.read(source).sample()
+
+
+@dataclass(frozen=True)
+class Records:
+    """Rows that are read, but not yet checked as a sample."""
+
+    x: Floats
+    u: Floats
+    v: Floats
+    lines: Ints | None
+    group: NDArray[Any] | None
+    bias: Floats | None
+
+    def sample(self) -> Sample:
+        """Make the sample, warning of the rows that it omits."""
+        sample = Sample(self.x, self.u, self.v, nan_policy="omit", lines=self.lines)
+        if sample.n_omitted:
+            where = Table({}, self.lines).where(~self._complete)
+            warnings.warn(
+                f"Omitted {sample.n_omitted:,} of {len(self.x):,} rows, because x or a "
+                f"limit is missing: {where}.",
+                ReadingWarning,
+                stacklevel=3,
+            )
+        return sample
+
+    def groups(self) -> dict[str, "Records"]:
+        """Split by the group column, in the order of first appearance."""
+        assert self.group is not None and self.lines is not None
+        members: dict[str, list[int]] = {}
+        for i, cell in enumerate(self.group):
+            whole = isinstance(cell, float) and cell.is_integer()
+            label = str(int(cell) if whole else cell).strip()
+            empty = not label or (is_missing(cell) and not isinstance(cell, str))
+            members.setdefault("(missing)" if empty else label, []).append(i)
+        return {
+            label: replace(
+                self, **{k: a[rows] for k, a in vars(self).items() if a is not None}
+            )
+            for label, rows in members.items()
+        }
+
+    def null_bias(self) -> NullBias | None:
+        """Turn the column of a_0(x) into a function on the observed values."""
+        if self.bias is None:
+            return None
+        x, bias = self.x[self._complete], self.bias[self._complete]
+        support, first, index = np.unique(x, return_index=True, return_inverse=True)
+        differs = ~np.isclose(bias, bias[first][index], rtol=1e-6, atol=0, equal_nan=True)
+        if differs.any():
+            raise ValueError(
+                "The null bias must be a function of x, but the rows with x = "
+                f"{x[differs][0]:g} give it different values."
+            )
+        return lambda t: bias[first][np.searchsorted(support, t)]
+
+    @property
+    def _complete(self) -> NDArray[np.bool_]:
+        return ~(np.isnan(self.x) | np.isnan(self.u) | np.isnan(self.v))
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a table keeps its sample. The fields are the options of `read_sample`."""
+
+    x: str | None = None
+    u: str | None = None
+    v: str | None = None
+    width: float | None = None
+    truncation: str = "double"
+    origin: str | None = None
+    event: str | None = None
+    start: Any = None
+    end: Any = None
+    unit: str = "days"
+    date_format: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        _checks.choice("truncation", self.truncation, ("double", "left", "right"))
+        _checks.choice("decimal", self.decimal, (None, ".", ","))
+        given = {name for name, value in vars(self).items() if value is not None}
+        for name in given & {"x", "u", "v", "origin", "event"}:
+            if not isinstance(getattr(self, name), str | int):
+                raise ValueError(f"{name} must be a column's name. For values, use Sample.")
+        unused = {
+            "double": set(),
+            "left": {"v", "end", "width"},
+            "right": {"u", "start", "width"},
+        }[self.truncation]
+        dates = {"origin", "event", "start", "end"}
+        if clash := given & unused:
+            raise ValueError(
+                f"--truncation {self.truncation} has no use for --{min(clash)}."
+            )
+        if given & dates:
+            if clash := given & {"x", "u", "v", "width"}:
+                raise ValueError(f"Give either dates or --{min(clash)}, not both.")
+            if lacking := dates - unused - given:
+                raise ValueError(
+                    f"Dates also need --{' and --'.join(sorted(lacking))}. For a period "
+                    "open on one side, add --truncation left (no end) or right (no start)."
+                )
+        elif self.unit != "days" or self.date_format:
+            raise ValueError("--unit and --date-format are for --origin and --event.")
+        if self.width is not None:
+            _checks.positive("width", self.width)
+            if {"u", "v"} <= given:
+                raise ValueError("--width stands in for one limit: drop it, --u or --v.")
+
+    def read(self, source: Any, by: str | None = None, bias: str | None = None) -> Records:
+        """Read the rows, with a column of groups and one of a_0(x) if asked."""
+        extra = [name for name in (by, bias) if name is not None]
+        if self.event is None:
+            names = self._number_columns()
+            either = [] if len(names) > 1 else ["u", "v"]
+            if len(set(map(str.casefold, names.values()))) < len(names):
+                raise ValueError("x, u and v must be different columns.")
+            wanted = Wanted([*names.values(), *extra], either)
+        else:
+            limits = [s for s in (self.start, self.end) if isinstance(s, str)]
+            columns = [s for s in limits if re.fullmatch(_NOT_A_DATE, s)]
+            required = [str(self.origin), self.event, *columns, *extra]
+            wanted, names, either = Wanted(required, limits), {}, []
+        table = read_table(source, wanted, self.encoding, self.sheet)
+
+        names |= {side: side for side in either if side in table.columns}
+        if bias is not None:
+            names["bias"] = bias
+        cells = {name: table.columns[name] for name in names.values()}
+        read = read_numbers(cells, self.decimal, table.delimiter, table.where)
+        _refuse_totals(list(read.values()), table)
+        numbers = {role: read[name] for role, name in names.items()}
+        x, u, v = self._from_dates(table) if self.event else self._limits(numbers, table)
+        u, v = (
+            np.full(len(x), none) if limit is None else limit
+            for limit, none in ((u, -np.inf), (v, np.inf))
+        )
+        if self.x is None and len(x) >= 10 and np.array_equal(x, np.arange(len(x)) + 1):
+            message = "Column x is 1, 2, 3, ...: are these row numbers? If so, see --x."
+            warnings.warn(message, ReadingWarning, stacklevel=3)
+        group = None if by is None else table.columns[by]
+        return Records(x, u, v, table.lines, group, numbers.get("bias"))
+
+    def _number_columns(self) -> dict[str, str]:
+        sides = {"double": "uv", "left": "u", "right": "v"}[self.truncation]
+        if self.width is not None:
+            sides = "u" if self.u else "v" if self.v else ""
+        return {role: str(getattr(self, role) or role) for role in "x" + sides}
+
+    def _limits(
+        self, numbers: dict[str, Floats], table: Table
+    ) -> tuple[Floats, Floats | None, Floats | None]:
+        x, u, v = numbers["x"], numbers.get("u"), numbers.get("v")
+        if self.width is None:
+            return x, u, v
+        if u is None:
+            if v is None:
+                raise ValueError(
+                    "--width needs one limit: name its column with --u or --v."
+                )
+            return x, v - self.width, v
+        if (
+            v is not None
+            and (wrong := np.abs(v - u - self.width) > 1e-9 * self.width).any()
+        ):
+            raise ValueError(f"v - u is not the width given in {table.where(wrong)}.")
+        return x, u, u + self.width
+
+    def _from_dates(self, table: Table) -> tuple[Floats, Floats | None, Floats | None]:
+        dates = {role: getattr(self, role) for role in ("origin", "event", "start", "end")}
+        for role, given in dates.items():
+            if isinstance(given, str) and given in table.columns:
+                dates[role] = table.columns[given]
+        return elapsed(dates, self.unit, self.date_format, table.lines)
+
+
+def _refuse_totals(columns: list[Floats], table: Table) -> None:
+    """Catch a spreadsheet's row of sums, which lies in its own window like any case."""
+    if len(columns) < 2 or len(columns[0]) < 7 or table.lines is None:
+        return
+    if all(
+        np.isfinite(a[-1]) and np.isclose(a[-1], np.nansum(a[:-1]), rtol=1e-6, atol=0)
+        for a in columns
+    ):
+        raise ValueError(f"Line {table.lines[-1]} holds the columns' totals. Delete it.")

@@ -1,0 +1,138 @@
+"""Read numbers from cells, as people and programs write them."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _checks
+from .._typing import Floats
+
+Where = Callable[[NDArray[np.bool_]], str]
+
+# The marks of R, pandas, SQL, Stata, SAS and Excel, the last in several languages.
+_MISSING = re.compile(
+    r"|na|n/a|n\.a\.|<na>|nan|nat|null|none|\\n|\.[a-z_]?|#(n/[abd]|nv|null!|н/д)", re.I
+)
+_INFINITE = re.compile(r"[+-]?(inf|infinity)", re.I)
+
+
+class ReadingWarning(UserWarning):
+    """Rows were left out, or something had to be assumed, while reading data."""
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}([{thousands} '])(\d{{3}}\1|\d\d\1)*\d{{3}}"
+    digits = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"[+-]?(?:{digits})(?:[eE][+-]?\d+)?", re.ASCII)
+
+
+_NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+
+
+def tidy(text: str) -> str:
+    """Undo what editors and spreadsheets do to a cell without changing its meaning."""
+    if not text.isascii():
+        text = re.sub("[\u200b\u200e\u200f\ufeff]", "", text).replace("\u221e", "inf")
+        # Full-width digits and odd spaces, but not powers: 10² is not 102.
+        text = re.sub(
+            "[\xa0\u2000-\u200a\u202f\u3000\uff01-\uff5e]",
+            lambda found: unicodedata.normalize("NFKC", found[0]),
+            text,
+        )
+        text = re.sub("[\u2212\u2013]", "-", text).replace("\u2019", "'")
+    return text.strip().removeprefix('="').strip("\"' ")
+
+
+def is_missing(cell: Any) -> bool:
+    """Tell whether a cell is empty, or holds a mark for a missing value."""
+    if isinstance(cell, str):
+        return bool(_MISSING.fullmatch(tidy(cell)))
+    return cell is None or type(cell).__name__ == "NAType" or bool(cell != cell)
+
+
+def read_numbers(
+    columns: Mapping[str, NDArray[Any]],
+    decimal: str | None,
+    delimiter: str | None,
+    where: Where,
+) -> dict[str, Floats]:
+    """Read columns that share one decimal mark, found from them unless it is given."""
+    readings: dict[str, dict[str, Floats]] = {}
+    faults = {}
+    for mark in [decimal] if decimal else [".", ","]:
+        if readings and not any(_could_group(cells) for cells in columns.values()):
+            break
+        read = {name: _read(cells, mark) for name, cells in columns.items()}
+        faults[mark] = {name: bad for name, (_, bad) in read.items() if bad.any()}
+        if not faults[mark]:
+            readings[mark] = {name: values for name, (values, _) in read.items()}
+
+    if not readings:
+        mark = min(faults, key=lambda m: sum(bad.sum() for bad in faults[m].values()))
+        name, bad = next(iter(faults[mark].items()))
+        cell = columns[name][bad][0]
+        hint = "Correct it, blank it if it is missing, or delete a line that is no case."
+        if columns[name].dtype.kind == "m":
+            hint = "Convert durations to numbers in one unit."
+        elif re.search(r"\d[-/.]\w+[-/.]\d", str(cell)):
+            hint = "For dates, use --origin, --event, --start and --end."
+        elif not _read(columns[name][bad][:1], "." if mark == "," else ",")[1][0]:
+            hint = f"The numbers are being read with {mark!r} as the decimal mark."
+        raise ValueError(
+            f"Column {name!r} holds {str(cell)[:40]!r}, which is not a number, in "
+            f"{where(bad)}. {hint}"
+        )
+
+    first, *others = readings.values()
+    for name, cells in columns.items() if others else ():
+        differs = (first[name] != others[0][name]) & ~np.isnan(first[name])
+        if differs.any() and not _plainly_decimal(cells, differs, delimiter):
+            raise ValueError(
+                f"Column {name!r} is ambiguous in {where(differs)}: "
+                f"{cells[differs][0]!r} could be {first[name][differs][0]:.12g} or "
+                f"{others[0][name][differs][0]:.12g}. Give the decimal mark: --decimal . "
+                "or --decimal , (in Python, decimal='.' or ',')."
+            )
+    return first
+
+
+def _could_group(cells: NDArray[Any]) -> bool:
+    """Rule out a second reading cheaply, for the common column of plain decimals."""
+    return any(isinstance(cell, str) and re.search(r"[.,]\d{3}\b", cell) for cell in cells)
+
+
+def _plainly_decimal(
+    cells: NDArray[Any], differs: NDArray[np.bool_], delimiter: str | None
+) -> bool:
+    """Tell whether 1.234 is just a number printed to three decimals."""
+    if delimiter == ";" or any("," in cell for cell in cells[differs]):
+        return False
+    others = (tidy(str(cell)) for cell in cells[~differs])
+    return delimiter == "," or not any(re.fullmatch(r"[+-]?\d+", cell) for cell in others)
+
+
+def _read(cells: NDArray[Any], mark: str) -> tuple[Floats, NDArray[np.bool_]]:
+    """Return the values, and which cells are neither a number nor missing."""
+    if cells.dtype.kind in "iuf":
+        return _checks.numbers("cells", cells), np.zeros(len(cells), bool)
+    values, bad = np.full(len(cells), math.nan), np.zeros(len(cells), bool)
+    number, table = _NUMBER[mark].fullmatch, _TO_PYTHON[mark]
+    for i, cell in enumerate(cells):
+        if isinstance(cell, str):
+            if number(cell) or number(cell := tidy(cell)):
+                values[i] = float(cell.translate(table))
+            elif _INFINITE.fullmatch(cell):
+                values[i] = float(cell)
+            else:
+                bad[i] = not is_missing(cell)
+        elif not is_missing(cell):
+            other = bool | np.bool_ | complex | np.datetime64 | np.timedelta64
+            bad[i] = isinstance(cell, other) or not hasattr(cell, "__float__")
+            values[i] = math.nan if bad[i] else float(cell)
+    return values, bad

@@ -1,0 +1,67 @@
+"""One self-contained HTML page for an analysis, or for one of each group."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator, Mapping
+
+import jinja2
+import matplotlib.pyplot as plt
+from matplotlib.figure import Figure
+
+from .. import __version__, plotting
+from .analysis import Analysis
+
+TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("dtcode", ""), autoescape=True)
+
+
+def report(groups: Mapping[str, Analysis | str], title: str, xlabel: str) -> str:
+    """Render each group's analysis, or the error that it met instead."""
+    with plt.style.context(["default", plotting.STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        sections = [
+            {"name": name, "error": item}
+            if isinstance(item, str)
+            else {
+                "name": name,
+                "summary": item._summary(),
+                "reading": item.reading(),
+                "figures": [(_encode(f), text) for f, text in figures(item, xlabel)],
+            }
+            for name, item in groups.items()
+        ]
+    template = TEMPLATES.get_template("report/templates/report.html")
+    return template.render(title=title, sections=sections, version=__version__)
+
+
+def figures(analysis: Analysis, xlabel: str) -> Iterator[tuple[Figure, str]]:
+    """Yield the plots that this analysis allows, each with its caption."""
+    result = analysis.result
+    if analysis.fit:
+        yield (
+            plotting.plot_diagnostics(analysis.fit, xlabel),
+            "Left: the distribution with and without the correction. Right: the estimated "
+            "chance of being observed, which is flat if the bias is ignorable.",
+        )
+    if result.process == "score":
+        figure, ax = plt.subplots()
+        ax.step(result.null_fit.support, result.curve, where="post")
+        ax.axhline(0, color=plotting.GREY, linestyle=":")
+        ax.set_xlabel(xlabel, parse_math=False)
+        ax.set_ylabel("Score process")
+        yield figure, "The observed share of values up to x, less the expected share."
+    if len(result.null_distribution):
+        figure, ax = plt.subplots()
+        result.plot(ax)
+        yield figure, "The p-value is the share of resamples at or beyond the line."
+    if analysis.error_ratio:
+        figure, ax = plt.subplots()
+        plotting.plot_error_ratio(*analysis.error_ratio, xlabel, ax)
+        yield figure, "The price of correcting: standard error, relative to the ECDF's."
+
+
+def _encode(figure: Figure) -> str:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=130, metadata={"Software": None})
+    plt.close(figure)
+    return base64.b64encode(buffer.getvalue()).decode()

@@ -1,0 +1,228 @@
+"""Monte Carlo studies of a test's level and power."""
+
+import contextlib
+import functools
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, astuple, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from .. import _checks
+from ..compiled.solver import ConvergenceError
+from ..estimation.existence import NoUniqueNPMLEError
+from ..estimation.resampling import DiscardedResamplesWarning, NoUsableResampleError
+from ..inference.ignorability import ignorability_test
+from ..inference.options import Options
+from .checkpoints import Checkpoint, Trial, digest
+from .pools import completed
+from .scenarios import Scenario
+
+_CELL = ["model", "n", "width", "rho", "target_a", "target_b"]
+
+
+def simulate(
+    scenarios: Scenario | Iterable[Scenario],
+    *,
+    n_trials: int = 1000,
+    n_resamples: int = 500,
+    seed: int = 0,
+    workers: int = -1,
+    scheduler: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool = True,
+    **test_options: Any,
+) -> pd.DataFrame:
+    """Run `ignorability_test` on many samples from each scenario.
+
+    A trial's random numbers depend on the seed, its scenario and its number, and on
+    nothing else. So neither the workers nor the other scenarios change its result, and
+    studies of different tests with one seed see the same samples.
+
+    Parameters
+    ----------
+    scenarios : Scenario, or several
+        The populations.
+    n_trials, n_resamples : int
+        Samples for each scenario, and resamples for each sample.
+    seed : int
+        Not negative.
+    workers : int
+        Local processes; -1 means one for each core.
+    scheduler : str or dask.distributed.Client, optional
+        A Dask cluster to use in place of local processes.
+    checkpoint : path, optional
+        A folder in which finished trials are kept, and from which they are reused.
+    progress : bool
+        Whether a long run shows a bar on standard error.
+    **test_options
+        ``process``, ``distance``, ``method``, ``bandwidth``, ``null_bias`` and
+        ``u_range``. Here ``null_bias="true"`` means each scenario's own G, and
+        ``u_range`` defaults to its ``(-width, 1)``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each trial: its scenario (``model``, ``n``, ``width``, ``rho``,
+        ``target_a``, ``target_b``), ``trial``, ``statistic``, ``pvalue``,
+        ``n_discarded`` resamples, and ``outcome``. That is "tested", or else why
+        ``pvalue`` is NaN: "nonexistent", "not_unique", "no_usable_resample" or
+        "not_converged". Discarded trials are not replaced.
+
+    Examples
+    --------
+    >>> import dtcode
+    >>> strong = dtcode.Scenario(model=2, n=200, width=0.5, rho=6)
+    >>> trials = dtcode.simulate([strong], n_trials=10, n_resamples=200, seed=0)
+    >>> dtcode.rejection_rates(trials, levels=[0.05]).rejection_rate.item()
+    1.0
+    """
+    scenarios = [scenarios] if isinstance(scenarios, Scenario) else list(scenarios)
+    if not scenarios or not all(isinstance(s, Scenario) for s in scenarios):
+        raise ValueError("scenarios must be one or more dtcode.Scenario objects.")
+    if len(set(scenarios)) < len(scenarios):
+        raise ValueError("A scenario is listed twice; its trials would be the same ones.")
+    n_trials, seed = _checks.count("n_trials", n_trials), _checks.count("seed", seed, 0)
+    n_resamples = _checks.count("n_resamples", n_resamples, 1, _checks.MAX_RESAMPLES)
+    _checks.workers(workers)
+
+    done: dict[Scenario, dict[int, Trial]] = {s: {} for s in scenarios}
+    stores, jobs = {}, []
+    for s in scenarios:
+        options = _options(s, test_options)
+        if checkpoint is not None:
+            stores[s] = Checkpoint(checkpoint, _key(s, n_resamples, seed, options))
+            done[s] = stores[s].load()
+        todo = [k for k in range(n_trials) if k not in done[s]]
+        size = min(max(5_000_000 // (s.n * n_resamples), 1), 100)  # a fraction of a second
+        jobs += [
+            functools.partial(_run, s, todo[k : k + size], n_resamples, seed, options)
+            for k in range(0, len(todo), size)
+        ]
+
+    n_left = sum(len(job.args[1]) for job in jobs)
+    with (
+        tqdm(
+            total=n_left, unit=" trials", delay=2, leave=False, disable=not progress
+        ) as bar,
+        contextlib.closing(completed(jobs, workers, scheduler)) as batches,
+    ):
+        for s, batch in batches:
+            if stores:
+                stores[s].save(batch)
+            done[s] |= {trial.trial: trial for trial in batch}
+            bar.update(len(batch))
+
+    rows = [
+        (s.model, s.n, s.width, s.rho, *s.target, *done[s][k])
+        for s in scenarios
+        for k in range(n_trials)
+    ]
+    frame = pd.DataFrame(rows, columns=[*_CELL, *Trial._fields])
+    return frame.astype({"statistic": float, "pvalue": float})
+
+
+def rejection_rates(
+    trials: pd.DataFrame,
+    levels: Sequence[float] = (0.1, 0.05, 0.01),
+    *,
+    by: Sequence[str] = (),
+) -> pd.DataFrame:
+    """Count how often ``pvalue <= level`` among the trials that were not discarded.
+
+    Parameters
+    ----------
+    trials : pandas.DataFrame
+        From `simulate`.
+    levels : sequence of float
+        Nominal levels.
+    by : sequence of str
+        Further columns that tell studies apart, if several were concatenated.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each scenario and level: the scenario, the number of trials
+        ``discarded`` and ``kept``, ``level``, ``rejection_rate`` and its Monte Carlo
+        ``standard_error``. The last two are NaN if no trial was kept.
+    """
+    levels = [_checks.positive("level", level, 1) for level in np.ravel(levels).tolist()]
+    keys = [*([by] if isinstance(by, str) else by), *_CELL]
+    if trials.duplicated([*keys, "trial"]).any():
+        raise ValueError(
+            "trials repeats a trial of one scenario, so it mixes several studies. Add a "
+            "column that tells them apart, and name it in by=."
+        )
+    rows = []
+    for cell, group in trials.groupby(keys, sort=False, dropna=False):
+        p = group["pvalue"].dropna()
+        rows += [
+            (*cell, len(group) - len(p), len(p), level, (p <= level).mean())
+            for level in levels
+        ]
+    rates = pd.DataFrame(
+        rows, columns=[*keys, "discarded", "kept", "level", "rejection_rate"]
+    )
+    rate = rates["rejection_rate"]
+    return rates.assign(standard_error=np.sqrt(rate * (1 - rate) / rates["kept"]))
+
+
+def _options(scenario: Scenario, given: dict[str, Any]) -> Options:
+    valid = list(vars(Options()))
+    if unknown := sorted(set(given) - set(valid)):
+        raise TypeError(f"Unknown option {unknown[0]!r}. The test's options are {valid}.")
+    options = dict(given)
+    if isinstance(options.get("null_bias"), str) and options["null_bias"] == "true":
+        options["null_bias"] = scenario.sampling_probability
+    if options.get("method") == "semiparametric" and options.get("u_range") is None:
+        options["u_range"] = (-scenario.width, 1.0)
+    return Options(**options)
+
+
+def _run(
+    scenario: Scenario, numbers: list[int], n_resamples: int, seed: int, options: Options
+) -> tuple[Scenario, list[Trial]]:
+    stream, trials = int(digest([seed, astuple(scenario)]), 16), []
+    for k in numbers:
+        rng = np.random.default_rng([k, stream])
+        try:
+            with warnings.catch_warnings():  # they are counted instead
+                warnings.simplefilter("ignore", DiscardedResamplesWarning)
+                r = ignorability_test(
+                    scenario.sample(rng), n_resamples=n_resamples, rng=rng, workers=1,
+                    **vars(options),
+                )  # fmt: skip
+            trials.append(Trial(k, r.statistic, r.pvalue, r.n_discarded, "tested"))
+        except NoUniqueNPMLEError as error:
+            trials.append(Trial(k, None, None, 0, error.case))
+        except NoUsableResampleError:
+            trials.append(Trial(k, None, None, n_resamples, "no_usable_resample"))
+        except ConvergenceError:
+            trials.append(Trial(k, None, None, 0, "not_converged"))
+    return scenario, trials
+
+
+def _key(scenario: Scenario, n_resamples: int, seed: int, options: Options) -> Any:
+    """Describe all that affects a trial, so that a stale one is never reused."""
+    test = dict(vars(options))
+    if options.null_bias:  # a function is known by its values
+        grid = (np.arange(2**16) + 0.5) / 2**16
+        test["null_bias"] = digest(np.asarray(options.null_bias(grid), float).tolist())
+    # NumPy may change its streams, and dtcode its methods. Either would show here.
+    _, probes = _run(replace(scenario, n=60), [0, 1, 2, 3], 48, seed, options)
+    behaviour = [(f"{t.statistic or 0:.5g}", t.pvalue, t.n_discarded) for t in probes]
+    return {
+        "scenario": asdict(scenario),
+        "n_resamples": n_resamples,
+        "seed": seed,
+        "test": test,
+        "revision": _REVISION,
+        "behaviour": digest(behaviour),
+    }
+
+
+_REVISION = 1  # raise it with any change that alters the result of a seeded trial

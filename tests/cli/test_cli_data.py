@@ -1,0 +1,201 @@
+import html.parser
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import oracles
+import pandas as pd
+import pytest
+
+import dtcode
+from dtcode.inference import calibration, distances, processes
+
+INPUTS = oracles.DATA / "inputs"
+PERIOD = "--origin birth --event diagnosis --start 2010-01-01 --end 2014-12-31".split()
+SPANISH = ["--x", "Edad al diagnóstico", "--u", "Límite inferior", "--v", "Límite superior"]
+QUICK = ["--seed", 1, "--n-resamples", 400]
+
+
+def write(sample, **more):
+    pd.DataFrame({"x": sample.x, "u": sample.u, "v": sample.v, **more}).to_csv("a.csv")
+    return "a.csv"
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "n", "omitted", "statistic"),
+    [
+        ("excel_spain.csv", SPANISH, 7, 0, 0.167939298),
+        ("r_write_csv.csv", [], 7, 1, 0.167939298),
+        ("registry_dates.csv", PERIOD, 80, 0, 0.069182308),
+    ],
+)
+def test_users_files(cli, name, options, n, omitted, statistic):
+    status, out, err = cli("test", INPUTS / name, *options, *QUICK, "--json")
+    found = json.loads(out)
+    assert (status, found["n"], found["n_omitted"]) == (0, n, omitted)
+    assert (found["seed"], found["n_resamples"]) == (1, 400)
+    assert found["statistic"] == pytest.approx(statistic, abs=1e-9)
+    assert ("Omitted 1 of 8 rows" in err) == bool(omitted)
+
+
+def test_the_printed_seed_repeats_the_run(cli):
+    command = "test", INPUTS / "registry_dates.csv", *PERIOD, "--json", "--n-resamples", 99
+    first = cli(*command)[1]
+    assert cli(*command, "--seed", json.loads(first)["seed"])[1] == first
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([INPUTS / "ambiguous_dates.csv", *PERIOD], "--date-format dmy"),
+        (["nowhere.csv"], "nowhere.csv: No such file"),
+        ([INPUTS / "excel_spain.csv"], "'Edad al diagnóstico'"),
+        (["a.csv", "--n-resamples", 10**11], "--n-resamples must be"),
+        (["a.csv", "--level", 0.95], "--level must be"),
+        (["a.csv", "--by", "u", "--by", "v"], "takes one column"),
+        (["a.csv", "--export-weights", "keep.xlsx"], "must end in .csv"),
+        (["a.csv", "--seed", -1], "--seed must be"),
+        (["a.csv", "--bandwidth", 1], "belongs to --distance kernel"),
+        (["a.csv", "--report", "a.csv"], "will not be overwritten"),
+        (["a.csv", "--report", "no/such.html"], "folder that exists"),
+        (["a.csv", "--by", "sex"], "no column 'sex'"),
+        (
+            ["a.csv"],
+            "Outside it: lines 2, 3.\nYou can use the score test (--process score)",
+        ),
+    ],
+)
+def test_bad_input(cli, arguments, message):
+    write(dtcode.Sample([1, 2, 3, 4], [0, 0, 2.5, 2.5], [2.5, 3.5, 5, 5]))
+    before = Path("a.csv").read_bytes()
+    status, out, err = cli("test", *arguments)
+    assert (status, out, Path("a.csv").read_bytes()) == (1, "", before)
+    assert message in err
+
+
+def test_the_command_takes_every_option_of_the_test(cli):
+    sample = dtcode.Scenario(1, 150, 1, 2).sample(0)
+    file = write(sample, a0=1 + sample.x)
+    choices = {
+        "process": processes.PROCESSES,
+        "distance": distances.DISTANCES,
+        "method": calibration.METHODS,
+    }
+    cases = [
+        ([f"--{k}", name], {k: name}) for k, names in choices.items() for name in names
+    ]
+    cases += [
+        (["--null-bias", "a0"], {"null_bias": lambda x: 1 + x}),
+        (
+            ["--method", "semiparametric", "--u-range", -1, 1],
+            {"method": "semiparametric", "u_range": (-1, 1)},
+        ),
+    ]
+    for flags, options in cases:
+        found = json.loads(cli("test", file, *QUICK, "--json", *flags)[1])
+        expected = dtcode.analyse(sample, seed=1, n_resamples=400, **options).result
+        assert (found["statistic"], found["pvalue"]) == (
+            expected.statistic,
+            expected.pvalue,
+        )
+
+
+def test_groups_reports_and_exports(cli):
+    labels = ["=1+1", "<script>alert(1)</script> $\\oops$ \x1b[0m", "broken"]
+    s = dtcode.Scenario(1, 202, 4, 1).sample(0)
+    frame = pd.DataFrame({"$\\bad{$": s.x, "u": s.u, "v": s.v})
+    frame["<b>g"] = np.repeat(labels, [100, 100, 2])
+    frame.loc[201, "v"] = -9
+    frame.to_csv("<i>.csv", index=False)
+    command = "test", "<i>.csv", "--x", "$\\bad{$", "--by", "<b>g", *QUICK
+    outputs = "--report r.html --export-estimate e.csv --export-weights w.csv".split()
+
+    status, out, _ = cli(*command, *outputs)
+    assert (status, out.count("p-value  "), "\x1b" in out) == (1, 2, False)
+    first, _, broken = json.loads(cli(*command, "--json")[1])["groups"]
+    assert (first["group"], first["n"]) == ("=1+1", 100)
+    assert "line 203" in broken["error"]
+
+    tags, parser = [], html.parser.HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.feed(page := Path("r.html").read_text(encoding="utf-8"))
+    assert not {"script", "b"} & {tag for tag, _ in tags}
+    assert "&lt;i&gt;.csv" in page
+    assert [a["src"][:10] for tag, a in tags if tag == "img"] == ["data:image"] * 6
+
+    fit = dtcode.npmle(oracles.take(s, slice(100)))
+    weights, estimate = (pd.read_csv(name)[:100] for name in ("w.csv", "e.csv"))
+    assert set(weights.group) == set(estimate.group) == {"'=1+1"}
+    assert weights.line.tolist() == list(range(2, 102))
+    assert np.allclose(weights.weight, fit.weights)
+    assert np.allclose(estimate.cdf, fit.cdf(fit.support))
+    errors = fit.standard_error(fit.support, method="information")
+    assert np.allclose(estimate.standard_error, errors)
+
+
+def test_readings():
+    fair, biased = (dtcode.Scenario(2, 300, 0.5, rho).sample(0) for rho in (1, 6))
+    accepted = dtcode.analyse(fair, seed=0, n_resamples=999)
+    assert accepted.verdict == "not_rejected"
+    assert "does not show" in accepted.reading()[0]
+    assert dtcode.analyse(biased, seed=0, n_resamples=999).verdict == "rejected"
+    weak = dtcode.Scenario(2, 100, 1, 2).sample(0)
+    p = dtcode.ignorability_test(weak, rng=0, n_resamples=999).pvalue
+    close = dtcode.analyse(weak, seed=0, n_resamples=999, level=1.05 * p)
+    few = dtcode.analyse(biased, seed=0, n_resamples=10)
+    for analysis in close, few:
+        assert analysis.verdict == "undecided"
+        assert "Monte Carlo error" in analysis.reading()[0]
+
+
+def test_real_warnings(real):
+    late = dtcode.analyse(real["parkinson_late"], seed=0)
+    assert (late.verdict, late.result.pvalue) == ("undecided", 0)
+    assert "depend on its limits" in late.reading()[1]
+    coronary = dtcode.analyse(real["coronary"], seed=0, process="score", n_resamples=200)
+    assert coronary.to_dict()["truncation_rate"] is None
+    assert "score process" in coronary.to_html()
+
+
+def test_a_costly_independence_test_is_left_out(monkeypatch):
+    monkeypatch.setattr("dtcode.report.analysis._MOST_PAIRS", 100)
+    analysis = dtcode.analyse(dtcode.Scenario().sample(0), seed=0, n_resamples=99)
+    assert analysis.independence is None
+    assert "quasi-independence was left out" in " ".join(analysis.reading())
+
+
+def test_example_overwrites_nothing(cli):
+    assert cli("example")[0] == cli("example")[0] == 0
+    Path("synthetic_registry.csv").write_text("mine")
+    assert cli("example")[0] == 1
+    assert Path("synthetic_registry.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("code", "absent"),
+    [
+        ("import dtcode.cli.main as c; c._parser().format_help()", "numba numpy"),
+        ("import dtcode as d; d.npmle(d.Sample([1]))", "matplotlib IPython pandas"),
+    ],
+)
+def test_imports_stay_light(code, absent):
+    check = f"{code}; import sys; assert not set({absent.split()}) & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", check], check=True)
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [  # With only IPython's locator, numba finds nowhere to write a cache.
+        {"NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"},
+        {"NUMBA_DISABLE_JIT": "1"},
+    ],
+)
+def test_works_without_a_cache_or_a_compiler(setting):
+    code = (
+        "import dtcode as d; s = d.Sample([0, 1, 1], [0, 0, 1]);"
+        "assert abs(d.npmle(s).mass[0] - 0.5) < 1e-9"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True, env=os.environ | setting)

@@ -1,0 +1,190 @@
+import json
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pandas as pd
+import pytest
+import stored
+from oracles import ROOT
+
+from dtcode import paper
+from dtcode.paper import pages, parameters
+
+PAGES = pages.executable_pages()
+NOTEBOOKS = [name for name, path in PAGES.items() if path.suffix == ".ipynb"]
+CHAPTERS = {
+    "welcome": {"n": 150, "seed": 3},
+    "double_truncation": {"model": 2, "rho": 1, "width": 0.25, "n_population": 900},
+    "estimator": {"n": 60, "width": 2, "n_samples": 20},
+    "existence": {"sample_sizes": [10, 30], "n_samples": 10},
+    "the_test": {"n": 60, "rho": 1, "n_resamples": 50, "n_samples": 10},
+    "known_bias": {"n": 150, "growth": -0.05, "n_trials": 8},
+    "reproduction": {"n_trials": 3, "n_resamples": 200},
+    "your_own_data": {"n_resamples": 300, "seed": 5},
+    "versions": {"packages": ["numpy"]},
+}
+
+
+def flags(parameters):
+    return [item for key, value in parameters.items() for item in ("-p", key, value)]
+
+
+def text_of(path):
+    return " ".join(stored.texts(nbformat.read(path, 4)))
+
+
+def test_every_page_is_covered():
+    assert set(PAGES) == {*CHAPTERS, *NOTEBOOKS}
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_chapter_runs_with_other_parameters(cli, no_data, name):
+    source = PAGES[name].read_bytes()
+    status, _, err = cli("run", name, *flags(CHAPTERS[name]))
+    assert status == 0, err
+    executed = nbformat.read(f"results/{name}.ipynb", 4)
+    assert executed.metadata.papermill.parameters == CHAPTERS[name]
+    assert "<h1" in Path(f"results/{name}.html").read_text(encoding="utf-8")
+    assert PAGES[name].read_bytes() == source
+    if name == "reproduction":
+        assert "| 0.02153 *(stored)* |" in text_of(f"results/{name}.ipynb")
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_stored_outputs_are_current(name):
+    notebook = pages.read(PAGES[name])
+    if pages.missing_data(notebook):
+        pytest.skip("needs the real data: set DTCODE_DATA to DTDA's data folder")
+    assert stored.fingerprint(notebook) == notebook.metadata.dtcode.fingerprint, (
+        f"run: make refresh PAGES={name}"
+    )
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_stored_outputs_are_small_and_clean(name):
+    text = PAGES[name].read_text(encoding="utf-8")
+    assert len(text) < 250_000
+    assert "image/png" in text
+    assert not re.search(r'site-packages|"/[a-z]+/|"stderr"|\d{4}-\d\d-\d\dT\d\d', text)
+
+
+def test_stored_facts_are_current(real):
+    for name, facts in paper.measure_applications(20_000, 0).items():
+        assert paper.stored_facts()[name] == pytest.approx(facts, rel=1e-3)
+
+
+def test_a_grid_that_the_paper_lacks(cli):
+    grid = {"models": 3, "sample_sizes": "30,40", "rhos": "[3]", "targets": "[2, 2]"}
+    assert cli("run", "simulation", *flags(grid | {"n_trials": 3, "out_dir": "o"}))[0] == 0
+    text = text_of("results/simulation.ipynb")
+    assert "nothing to compare" in text
+    assert "M3, $n=40$" in text
+    assert set(pd.read_csv("o/table_beta_2_2.csv").n) == {30, 40}
+
+
+def test_plain_papermill(tmp_path):
+    parameters = flags(
+        {"n_trials": "3", "rhos": "[1,2]", "models": "2", "targets": "[1,1]"}
+    )
+    command = [
+        sys.executable,
+        "-m",
+        "papermill",
+        PAGES["simulation"],
+        "o.ipynb",
+        *parameters,
+    ]
+    with pages.own_kernel():
+        subprocess.run(command, cwd=tmp_path, check=True)
+    assert "Over the 24 rates" in text_of(tmp_path / "o.ipynb")
+
+
+def test_your_data_keeps_text_as_text(cli):
+    Path("a.csv").write_text("<b>$x{$,lo\n1,0\n2,0\n3,1\n4,2\n5,\n")
+    given = {"file": "a.csv", "x": "<b>$x{$", "u": "lo", "truncation": "left"}
+    assert cli("run", "your_data", *flags(given))[0] == 0
+    page = Path("results/your_data.html").read_text(encoding="utf-8")
+    assert "Omitted 1 of 5 rows" in page
+    assert "<b>$" not in page
+
+
+def test_reproduce_without_the_data(cli, no_data):
+    Path("figure2.png").write_text("old")
+    status, _, err = cli("reproduce", "--out", ".", "-p", "n_trials", 2)
+    record = json.loads(Path("record.json").read_text())
+    assert (status, record["format_version"]) == (0, 1)
+    assert list(record["not_made"]) == [f"figure{k}" for k in (2, 3, 4, 5)]
+    assert re.search("figure2 was not made.*earlier run", err)
+    assert record["notebooks"]["simulation"]["parameters"]["n_trials"] == 2
+    columns = list(paper.published.table1().columns)
+    for name in "table1", "table_s1", "table_s2":
+        table = pd.read_csv(f"{name}.csv")
+        assert (len(table), list(table.columns[:7])) == (72, columns)
+        rows = Path(f"{name}.tex").read_text().splitlines()[3:]
+        assert {row.count("&") for row in rows if "&" in row} == {12}
+    assert "needs the real data" in cli("run", "parkinson")[2]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["simulation", "-p", "n_trails", 5], "Did you mean n_trials.*sample_sizes = "),
+        (["simulation", "-p", "n_trials", "many"], "same kind as 1000.*seed = 0"),
+        (["simulation", "-p", "rhos", "[1, a]"], "same kind"),
+        (["simulation", "--out", ROOT / "notebooks"], "would overwrite"),
+        (["simulaton"], "one of the pages: .*simulation"),
+        (["estimator", "-p", "n", 0], "n must be a whole number"),
+        ([ROOT / "LICENSE"], "cannot be read as a notebook"),
+    ],
+)
+def test_run_refuses(cli, arguments, message):
+    status, _, err = cli("run", *arguments)
+    assert status == 1
+    assert re.search(message, err, re.S)
+
+
+@pytest.mark.parametrize(
+    ("default", "text", "expected"),
+    [
+        (1.0, "2", 2.0),
+        (False, "True", True),
+        ("", "007", "007"),
+        (None, "[1, 2]", [1, 2]),
+        (None, "2010-01-01", "2010-01-01"),
+        ([1, 0.5], "0.25", [0.25]),
+        (["a"], "[no, 1]", ["no", "1"]),
+        ([[1.0, 1.0]], "2, 3", [[2, 3]]),
+        ([[1.0, 1.0]], "[2, 3]", [[2, 3]]),
+        ([[1.0, 1.0]], "[(2, 3), (4, 5)]", [[2, 3], [4, 5]]),
+    ],
+)
+def test_parameter_values(default, text, expected):
+    assert parameters.parse([("a", text)], {"a": default}) == {"a": expected}
+
+
+@pytest.mark.parametrize(
+    ("default", "text"),
+    [(1, "1.5"), (1, "true"), (1.0, "nan"), ([1], "[]"), ([1], "[[1]]")],
+)
+def test_ill_typed_values(default, text):
+    with pytest.raises(ValueError, match="same kind"):
+        parameters.parse([("a", text)], {"a": default})
+
+
+def test_readme_commands(cli, no_data):
+    commands = re.findall(r"^dtcode .*", (ROOT / "README.md").read_text("utf-8"), re.M)
+    assert len(commands) == 4
+    for command in commands:
+        assert cli(*shlex.split(command, comments=True)[1:])[0] == 0
+    assert Path("report.html").exists()
+
+
+def test_python_example_on_the_rerunning_page(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page, names = (ROOT / "book" / "rerunning.md").read_text("utf-8"), {}
+    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], names)
+    assert len(names["rates"]) == 6

@@ -1,0 +1,116 @@
+import collections
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from oracles import ROOT
+
+import dtcode
+from dtcode import paper
+from dtcode.paper import pages, published
+
+
+def as_published():
+    """Invent trials that give Table 1 exactly, and shifted powers for the other targets."""
+    frames = []
+    for (a, b), shift in ((1, 1), 1), ((1, 0.5), 0.8), ((0.5, 1), 1.2):
+        for (model, n, width, rho), cell in published.table1().groupby(
+            ["model", "n", "width", "rho"]
+        ):
+            p, kept = np.ones(1000), 1000 - cell.discarded.iloc[0]
+            for row in cell.itertuples():
+                p[: round(row.rejection_rate * kept * shift)] = row.level
+            p[kept:] = np.nan
+            keys = {"model": model, "n": n, "width": width, "rho": rho}
+            more = {"target_a": a, "target_b": b, "trial": range(1000), "n_discarded": 0}
+            frames.append(pd.DataFrame({**keys, **more, "pvalue": p}))
+    return pd.concat(frames, ignore_index=True)
+
+
+def differing(claims):
+    return {f"{c.subject} {c.published}" for c in claims if c.verdict == "differs"}
+
+
+def test_simulation_verdicts_can_fail(monkeypatch):
+    trials = as_published()
+    liberal = trials.query("rho == 1").assign(pvalue=0.0)
+    assert not differing(paper.simulation_claims(trials, liberal))
+
+    monkeypatch.setitem(published.TRUNCATION_RATES, (1, 1.0, 2), 62)
+    wrong = trials.assign(n=300 - trials.n, n_discarded=1)
+    wrong.loc[(wrong.rho == 1) & (wrong.trial < 200), "pvalue"] = 0.0
+    found = " / ".join(differing(paper.simulation_claims(wrong, trials.query("rho == 1"))))
+    for text in (
+        "ρ=2 62 %",
+        "Table 1: M1, n=100, ς=1, ρ=2",
+        "is not exceeded",
+        "grows with n",
+        "fewer at larger n",
+        "usable most",
+    ):
+        assert text in found
+
+
+def test_every_verdict_on_the_applications_can_fail():
+    facts = paper.stored_facts()
+    absurd = {
+        name: {key: value + 7 for key, value in facts[name].items()}
+        | dict.fromkeys(["median_ratio", "largest_ratio", "lower_ratio", "trend"], 0)
+        | {"flatness_pvalue": 0, "pvalue": 0.9 if name == "parkinson_late" else 0}
+        | {"n_resamples": 20_000}
+        for name in published.APPLICATIONS
+    }
+    assert {c.verdict for c in paper.application_claims(absurd)} == {
+        "differs",
+        "not checkable",
+    }
+
+
+def test_early_stopping_explains_the_printed_digits():
+    facts, printed = paper.stored_facts(), published.APPLICATIONS["childhood_cancer"]
+    assert round(facts["childhood_cancer"]["statistic"], 4) == 0.0215
+    stopped = facts["stopped"]["childhood_cancer"]
+    assert round(stopped["rounded"], 4) == printed["statistic"]
+    assert round(stopped["truncation_rate"], 4) == printed["truncation_rate"]
+
+
+def test_compare():
+    compared = paper.compare(dtcode.rejection_rates(as_published()))
+    assert len(compared) == 72
+    assert compared.z.abs().max() < 0.05
+    ours = compared.head(1).assign(rejection_rate=0.2)[list(compared.columns[:11])]
+    pooled = (0.2 + 0.0788) / 2  # Model 1, n = 100, width 0.5, rho = 1: 964 trials kept
+    expected = (0.2 - 0.0788) / np.sqrt(pooled * (1 - pooled) * 2 / 964)
+    assert paper.compare(ours).z.item() == pytest.approx(expected)
+
+
+def test_readme_has_the_current_verdict():
+    v = collections.Counter(paper.stored_facts()["verdicts"])
+    sentence = (
+        f"Of {v.total()} checks, {v['agrees']} agree, {v['differs']} differ and "
+        f"{v['not checkable']} cannot be made."
+    )
+    assert sentence in " ".join((ROOT / "README.md").read_text("utf-8").split())
+
+
+def test_reference_pages_are_complete():
+    api, citing = (
+        (ROOT / "book" / f"{k}.md").read_text("utf-8") for k in ("api", "citing")
+    )
+    assert [k for k in dtcode.__all__ if not re.search(rf":: (dtcode\.)?{k}\n", api)] == []
+    assert f"Version {dtcode.__version__}" in citing
+    assert f"version: {dtcode.__version__}" in (ROOT / "CITATION.cff").read_text("utf-8")
+
+
+def test_every_citation_and_equation_is_there():
+    notebooks = map(pages.read, pages.executable_pages().values())
+    text = " ".join(" ".join(c.source for nb in notebooks for c in nb.cells).split())
+    assert sorted(re.findall(r"\\tag\{(\d)\}", text)) == list("123456789")
+    entries = (ROOT / "book" / "references.bib").read_text("utf-8").split("@")
+    cited = re.findall(
+        r"\[(?:de )?([^\s\[,]+)[^\[\]]*(\d{4})\)?\]\([./a-z]*bibliography", text
+    )
+    assert len(cited) > 5
+    for author, year in cited:
+        assert any(author in entry and f"{{{year}}}" in entry for entry in entries)
