@@ -1,6 +1,5 @@
 from . import paper as paper
 from . import plotting as plotting
-from .compiled.solver import ConvergenceError as ConvergenceError
 from .estimation.estimate import ECDF as ECDF
 from .estimation.estimate import NPMLE as NPMLE
 from .estimation.estimate import ConfidenceInterval as ConfidenceInterval
@@ -11,6 +10,7 @@ from .estimation.existence import NoUniqueNPMLEError as NoUniqueNPMLEError
 from .estimation.resampling import DiscardedResamplesWarning as DiscardedResamplesWarning
 from .estimation.resampling import NoUsableResampleError as NoUsableResampleError
 from .estimation.sample import Sample as Sample
+from .estimation.solver import ConvergenceError as ConvergenceError
 from .inference.ignorability import IgnorabilityResult as IgnorabilityResult
 from .inference.ignorability import ignorability_test as ignorability_test
 from .inference.independence import QuasiIndependenceResult as QuasiIndependenceResult

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._typing import Floats, Ints, Seed
-from ..compiled.solver import LANES, Solution, solve
 from . import resampling
 from .existence import require_unique
 from .sample import Sample, require_sample
+from .solver import LANES, Solution, solve
 from .windows import locate
 
 if TYPE_CHECKING:

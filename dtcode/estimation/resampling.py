@@ -9,8 +9,8 @@ import numpy as np
 from tqdm import tqdm
 
 from .._typing import Floats, Ints, Seed
+from ..compiled.counting import tally
 from ..compiled.solver import LANES
-from .existence import tally
 from .windows import Windows
 
 Result = TypeVar("Result")

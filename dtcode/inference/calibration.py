@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from .._typing import Floats, Ints
-from ..compiled.solver import Solution
 from ..estimation import resampling
+from ..estimation.solver import Solution
 from ..estimation.windows import Windows
 from .processes import Weighted, null_mass
 

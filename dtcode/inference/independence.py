@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from .._typing import Floats, Ints
-from ..compiled.lanes import compiled
+from ..compiled.statistics import compare
 from ..estimation.sample import Sample, require_sample
 from ..estimation.windows import rounding_slack
 
@@ -74,7 +74,7 @@ def quasi_independence_test(sample: Sample) -> QuasiIndependenceResult:
     order = np.argsort(w.value, kind="stable")
     starts = np.concatenate([[0], np.cumsum(w.ties)]).astype(np.int32)
     x, u, v = (_ranks(a, sample.x)[w.order[order]] for a in (sample.x, sample.u, sample.v))
-    sums, products, pairs = _compare(x, u, v, starts[w.lo[order]], starts[w.hi[order]])
+    sums, products, pairs = compare(x, u, v, starts[w.lo[order]], starts[w.hi[order]])
 
     # The variance of a U-statistic comes from pairs of pairs that share a row.
     n, total = w.n, sums.sum(axis=1) / 2
@@ -109,23 +109,3 @@ def _ranks(values: Floats, x: Floats) -> Ints:
     distinct, index = np.unique(values, return_inverse=True)
     apart = np.diff(distinct) > rounding_slack(distinct[1:], x)
     return np.concatenate([[0], np.cumsum(apart)]).astype(np.int32)[index]
-
-
-@compiled
-def _compare(x: Ints, u: Ints, v: Ints, lo: Ints, hi: Ints) -> tuple[Floats, Floats, int]:
-    """Sum the signs of concordance for each row, and their products over all pairs.
-
-    Rows are sorted by x, and those with a value in row i's window are ``lo[i]:hi[i]``.
-    """
-    sums, pairs, uu, uv, vv = np.zeros((2, len(x))), 0, 0, 0, 0
-    for i in range(len(x)):
-        left = right = 0
-        for j in range(np.uint32(lo[i]), np.uint32(hi[i])):
-            comparable = (lo[j] <= i) & (i < hi[j])
-            sign = comparable * ((x[j] > x[i]) - (x[j] < x[i]))
-            a = sign * ((u[j] > u[i]) - (u[j] < u[i]))
-            b = sign * ((v[j] > v[i]) - (v[j] < v[i]))
-            left, right, pairs = left + a, right + b, pairs + comparable
-            uu, uv, vv = uu + a * a, uv + a * b, vv + b * b
-        sums[0, i], sums[1, i] = left, right
-    return sums, np.array([[uu, uv], [uv, vv]]) / 2, (pairs - len(x)) // 2

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._typing import Floats
-from ..compiled.lanes import compiled
+from ..compiled.statistics import cumulate
 from ..estimation.windows import Windows
 
 
@@ -33,8 +33,8 @@ def null_mass(values: NDArray[Any], bias: Floats | None) -> Floats:
 def cdf(w: Windows, data: Weighted, bias: Floats | None) -> Floats:
     """F_n - F_n^*, the process of the paper."""
     if bias is None:  # the same, in one pass less
-        return _cumulate(data.mass, data.values, 1 / w.n)
-    return _cumulate(data.mass, null_mass(data.values, bias), 1.0)
+        return cumulate(data.mass, data.values, 1 / w.n)
+    return cumulate(data.mass, null_mass(data.values, bias), 1.0)
 
 
 def sampling(w: Windows, data: Weighted, bias: Floats | None) -> Floats:
@@ -49,7 +49,7 @@ def score(w: Windows, data: Weighted, bias: Floats | None) -> Floats:
     """Observed less expected counts, given the windows, under the null's estimate."""
     mass = null_mass(data.values, bias)
     expected = mass * w.covering(_per_mass(data.rows, w.inside(mass)))
-    return -_cumulate(expected / w.n, data.values, 1 / w.n)
+    return -cumulate(expected / w.n, data.values, 1 / w.n)
 
 
 PROCESSES: dict[str, Callable[[Windows, Weighted, Floats | None], Floats]] = {
@@ -62,14 +62,3 @@ PROCESSES: dict[str, Callable[[Windows, Weighted, Floats | None], Floats]] = {
 def _per_mass(rows: NDArray[Any], mass: Floats) -> Floats:
     # A window that a resample lacks may be empty.
     return np.asarray(rows / np.where(mass > 0, mass, 1.0))
-
-
-@compiled
-def _cumulate(a: Floats, b: NDArray[Any], factor: float) -> Floats:
-    """Return ``np.cumsum(a - factor * b, axis=1)``, without its three temporaries."""
-    result = np.empty(a.shape)
-    for k in range(len(a)):
-        total = 0.0
-        for j in range(a.shape[1]):
-            total = result[k, j] = total + (a[k, j] - factor * b[k, j])
-    return result

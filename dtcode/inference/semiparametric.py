@@ -8,9 +8,9 @@ from scipy import optimize, special
 
 from .. import _checks
 from .._typing import Floats
-from ..compiled.solver import ConvergenceError
 from ..estimation.estimate import StepEstimate
 from ..estimation.sample import Sample, require_sample
+from ..estimation.solver import ConvergenceError
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -9,10 +9,10 @@ import numpy as np
 
 from .. import __version__, _checks
 from .._typing import Floats
-from ..compiled.solver import ConvergenceError
 from ..estimation.estimate import NPMLE, ecdf, npmle
 from ..estimation.existence import NoUniqueNPMLEError
 from ..estimation.sample import Sample
+from ..estimation.solver import ConvergenceError
 from ..inference.ignorability import IgnorabilityResult, ignorability_test
 from ..inference.independence import QuasiIndependenceResult, quasi_independence_test
 from ..inference.semiparametric import SemiparametricFit

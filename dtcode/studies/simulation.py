@@ -13,9 +13,9 @@ import pandas as pd
 from tqdm import tqdm
 
 from .. import _checks
-from ..compiled.solver import ConvergenceError
 from ..estimation.existence import NoUniqueNPMLEError
 from ..estimation.resampling import DiscardedResamplesWarning, NoUsableResampleError
+from ..estimation.solver import ConvergenceError
 from ..inference.ignorability import ignorability_test
 from ..inference.options import Options
 from .checkpoints import Checkpoint, Trial, digest

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import dtcode
-from dtcode.estimation.existence import tally
+from dtcode.compiled.counting import tally
 
 
 def outcome(sample):

@@ -9,8 +9,7 @@ from numpy.testing import assert_allclose
 
 import dtcode
 from dtcode import Sample, Scenario, npmle
-from dtcode.compiled import solver
-from dtcode.estimation import resampling
+from dtcode.estimation import resampling, solver
 
 
 @settings(max_examples=200)
