@@ -145,7 +145,7 @@ def steps() -> Rows:
             truth = baselines.reference_cdf(sample, fit.mass)
             error = f"error {np.abs(fit.cdf(fit.support) - truth).max():.0e}"
         theirs = baselines.squarem_steps(sample, truth)
-        measured = f"{fit._solution.n_steps:,} steps against {theirs:,}; {error}"
+        measured = f"{fit.solution.n_steps:,} steps against {theirs:,}; {error}"
         yield f"A fit of {name}", "1e-8, in far fewer steps than SQUAREM", measured
 
 

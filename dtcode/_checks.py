@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._typing import Floats, Ints
+from ._typing import Floats
 
 MAX_ROWS = 10_000_000
 MAX_RESAMPLES = 10_000_000
@@ -92,11 +92,3 @@ def points(name: str, values: ArrayLike) -> Floats:
     if np.isnan(array).any():
         raise ValueError(f"{name} must not hold missing values.")
     return array
-
-
-def name_rows(rows: Ints, from_file: bool, most: int = 8) -> str:
-    """Write "lines 4, 9 and 3 more", for an error message."""
-    noun = ("line" if from_file else "row") + "s" * (len(rows) > 1)
-    more = f" and {len(rows) - most:,} more" if len(rows) > most else ""
-    origin = "" if from_file else " (counting from 0)"
-    return f"{noun} {', '.join(map(str, rows[:most]))}{more}{origin}"

@@ -78,7 +78,7 @@ class StepEstimate:
 
         For the NPMLE this is alpha_n / G_n(X_i), as in equation (4).
         """
-        w = self.sample._windows
+        w = self.sample.windows
         return self._by_row((w.n * self.mass / w.ties)[w.value])
 
     def to_frame(self) -> "pd.DataFrame":
@@ -104,7 +104,7 @@ class StepEstimate:
 
     def _by_row(self, by_sorted_row: Floats) -> Floats:
         result = np.empty(len(self.sample))
-        result[self.sample._windows.order] = by_sorted_row
+        result[self.sample.windows.order] = by_sorted_row
         result.flags.writeable = False
         return result
 
@@ -130,7 +130,7 @@ class ECDF(StepEstimate):
 class NPMLE(StepEstimate):
     """The Efron-Petrosian estimates F_n, K_n, G_n and alpha_n. See `npmle`."""
 
-    _solution: Solution = field(kw_only=True)
+    solution: Solution = field(kw_only=True)
 
     @cached_property
     def alpha(self) -> float:
@@ -150,7 +150,7 @@ class NPMLE(StepEstimate):
         if not t.size:
             return t
         lo, hi = (a.astype(np.uint32) for a in locate(grid, s.x, s.u, s.v))
-        on_grid = replace(s._windows, support=grid, lo=lo, hi=hi)
+        on_grid = replace(s.windows, support=grid, lo=lo, hi=hi)
         total = on_grid.covering(self.truncation_mass)
         covered = on_grid.covering(np.ones(len(s))) > 0  # elsewhere it is exactly zero
         return np.clip(total * covered, 0, 1)[index.reshape(t.shape)]
@@ -249,7 +249,7 @@ class NPMLE(StepEstimate):
 
     @cached_property
     def _inverse_window_mass(self) -> Floats:
-        return 1 / self.sample._windows.inside(self.mass)
+        return 1 / self.sample.windows.inside(self.mass)
 
     def _distinct_ranks(self, t: ArrayLike) -> tuple[Ints, Ints]:
         rank = self._rank(t)
@@ -258,10 +258,10 @@ class NPMLE(StepEstimate):
 
     def _resampled(self, ranks: Ints, n_resamples: int, rng: Seed) -> Iterator[Floats]:
         _checks.count("n_resamples", n_resamples, 2, _checks.MAX_RESAMPLES)
-        w = self.sample._windows
+        w = self.sample.windows
 
         def job(generator: np.random.Generator, size: int) -> Floats:
-            mass = self._solution.refit(*resampling.simple(w, generator, size))
+            mass = self.solution.refit(*resampling.simple(w, generator, size))
             total = np.cumsum(mass, axis=1)
             return np.asarray(total[:, ranks - 1] / total[:, -1:] * (ranks > 0))
 
@@ -282,7 +282,7 @@ class NPMLE(StepEstimate):
             # The delta method: mass * slope is the gradient of F(t) in the log masses.
             t = self.support[ranks[which, None] - 1]
             slope = np.where(below, self.sf(t), -self.cdf(t))
-            variance[which] = (slope * self._solution.respond(slope * self.mass)).sum(1)
+            variance[which] = (slope * self.solution.respond(slope * self.mass)).sum(1)
         return variance
 
 
@@ -317,8 +317,8 @@ def npmle(sample: Sample) -> NPMLE:
     """
     require_sample(sample)
     require_unique(sample)
-    solution = solve(sample._windows)
-    return NPMLE(sample, sample._windows.support, solution.mass.copy(), _solution=solution)
+    solution = solve(sample.windows)
+    return NPMLE(sample, sample.windows.support, solution.mass.copy(), solution=solution)
 
 
 def ecdf(sample: Sample) -> ECDF:
@@ -340,7 +340,7 @@ def ecdf(sample: Sample) -> ECDF:
     [0.   0.75 1.  ]
     """
     require_sample(sample)
-    w = sample._windows
+    w = sample.windows
     return ECDF(sample, w.support, w.ties / w.n)
 
 

@@ -32,14 +32,14 @@ class NoUniqueNPMLEError(ValueError):
 
 def require_unique(sample: Sample) -> None:
     """Raise `NoUniqueNPMLEError`, with a diagnosis, unless there is a unique NPMLE."""
-    w = sample._windows
+    w = sample.windows
     label = label_groups(np.arange(w.n, dtype=np.uint32), w.value, w.lo, w.hi, w.m)
     if label.any():
         raise _diagnose(sample, label.astype(np.int64))
 
 
 def _diagnose(sample: Sample, label: Ints) -> NoUniqueNPMLEError:
-    w = sample._windows
+    w = sample.windows
     sizes = np.bincount(label, weights=w.ties)
     label = np.argsort(np.argsort(-sizes, kind="stable"))[label]
     groups = np.empty(w.n, np.int64)
@@ -69,7 +69,7 @@ def _diagnose(sample: Sample, label: Ints) -> NoUniqueNPMLEError:
     error = NoUniqueNPMLEError(
         f"{finding}\nThe largest linked group has {int(sizes.max()):,} of the {w.n:,} "
         f"rows, with {_spans(w.support, label == 0)}. Outside it: "
-        f"{sample._name(groups > 0, most=25)}.\nYou can use the score test "
+        f"{sample.where(groups > 0, most=25)}.\nYou can use the score test "
         "(process='score'), which needs no NPMLE; check those rows for mistakes; or "
         "analyse the largest group alone, which estimates the distribution within its "
         "range only."

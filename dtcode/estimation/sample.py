@@ -1,16 +1,15 @@
 """A validated, doubly truncated sample."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._checks import name_rows
 from .._typing import Floats, Ints
-from ..reading.dates import elapsed
+from .._wording import RowNames
 from .windows import Windows, rounding_slack
 
 
@@ -54,7 +53,7 @@ class Sample:
     v: Floats
     n_omitted: int
     rows: Ints
-    _from_file: bool
+    where: RowNames
 
     def __init__(
         self,
@@ -67,26 +66,26 @@ class Sample:
     ) -> None:
         _checks.choice("nan_policy", nan_policy, ("raise", "omit"))
         x, u, v = _columns(x, u, v)
-        rows = np.arange(len(x)) if lines is None else np.array(lines, dtype=np.int64)
-        if rows.shape != x.shape:
+        where = RowNames.of(None if lines is None else np.array(lines, np.int64), len(x))
+        if where.numbers.shape != x.shape:
             raise ValueError("lines must give one line number for each value of x.")
-        from_file = lines is not None
 
         missing = np.isnan(x) | np.isnan(u) | np.isnan(v)
         if missing.any() and nan_policy == "raise":
             raise ValueError(
-                f"x, u or v is missing in {name_rows(rows[missing], from_file)}. Pass "
+                f"x, u or v is missing in {where(missing)}. Pass "
                 "nan_policy='omit' to leave such rows out; use infinity for no limit."
             )
         if missing.all():
             cause = ": each lacks x, u or v" if len(x) else ""
             raise ValueError(f"The sample has no rows{cause}.")
 
-        kept = {"x": x, "u": u, "v": v, "rows": rows}
+        kept = {"x": x, "u": u, "v": v, "rows": where.numbers}
         for name, column in kept.items():
             kept[name] = column[~missing]
             kept[name].flags.writeable = False
-        vars(self).update(kept, n_omitted=int(missing.sum()), _from_file=from_file)
+        where = replace(where, numbers=kept["rows"])
+        vars(self).update(kept, n_omitted=int(missing.sum()), where=where)
         self._check_windows()
 
     @classmethod
@@ -132,6 +131,8 @@ class Sample:
         >>> dtcode.Sample.from_dates(born, diagnosed, "2010-01-01", "2010-12-31").u
         array([ 31., -59.])
         """
+        from ..reading.dates import elapsed
+
         dates = {"origin": origin, "event": event, "start": start, "end": end}
         x, u, v = elapsed(dates, unit, date_format, lines)
         return cls(x, u, v, nan_policy=nan_policy, lines=lines)
@@ -143,16 +144,17 @@ class Sample:
         return f"Sample(n={len(self)}, x from {self.x.min():g} to {self.x.max():g})"
 
     @cached_property
-    def _windows(self) -> Windows:
-        return Windows.index(self.x, self.u, self.v)
+    def windows(self) -> Windows:
+        """The sample as integers, for the package's own use.
 
-    def _name(self, which: NDArray[Any], most: int = 8) -> str:
-        return name_rows(self.rows[which], self._from_file, most)
+        :meta private:
+        """
+        return Windows.index(self.x, self.u, self.v)
 
     def _check_windows(self) -> None:
         x, u, v = self.x, self.u, self.v
         if np.isinf(x).any():
-            raise ValueError(f"x is infinite in {self._name(np.isinf(x))}.")
+            raise ValueError(f"x is infinite in {self.where(np.isinf(x))}.")
         slack = rounding_slack(x, x)
         outside = (x + slack < u) | (x - slack > v)
         if not outside.any():
@@ -169,7 +171,7 @@ class Sample:
         first = np.argmax(outside)
         raise ValueError(
             f"x is outside its window [u, v] in {outside.sum():,} of {len(x):,} rows: "
-            f"{self._name(outside)}. The first has x = {x[first]:.15g}, "
+            f"{self.where(outside)}. The first has x = {x[first]:.15g}, "
             f"u = {u[first]:.15g}, v = {v[first]:.15g}. {cause}"
         )
 

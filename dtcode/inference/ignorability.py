@@ -192,7 +192,7 @@ def ignorability_test(
     if u_range is not None:
         return _likelihood_ratio(sample, u_range)
 
-    w, bias = sample._windows, options.bias_at(sample)
+    w, bias = sample.windows, options.bias_at(sample)
     fit = None if process == "score" else npmle(sample)
     null_fit: StepEstimate = ecdf(sample)
     if bias is not None:
@@ -200,7 +200,7 @@ def ignorability_test(
     if distance == "kernel" and bandwidth is None:
         bandwidth = default_bandwidth(sample.x)
 
-    problem = Problem(w, fit._solution if fit else None, PROCESSES[process], bias)
+    problem = Problem(w, fit.solution if fit else None, PROCESSES[process], bias)
     norm = DISTANCES[distance](w.support, null_fit.mass, bandwidth)
     batches = resampling.in_batches(
         lambda generator, size: norm(METHODS[method](problem, generator, size)),

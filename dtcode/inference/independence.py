@@ -70,7 +70,7 @@ def quasi_independence_test(sample: Sample) -> QuasiIndependenceResult:
     1
     """
     require_sample(sample)
-    w = sample._windows
+    w = sample.windows
     order = np.argsort(w.value, kind="stable")
     starts = np.concatenate([[0], np.cumsum(w.ties)]).astype(np.int32)
     x, u, v = (_ranks(a, sample.x)[w.order[order]] for a in (sample.x, sample.u, sample.v))

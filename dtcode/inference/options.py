@@ -67,7 +67,7 @@ class Options:
         """Evaluate ``null_bias`` at the distinct values, scaled to a maximum of 1."""
         if self.null_bias is None:
             return None
-        support = sample._windows.support
+        support = sample.windows.support
         bias = _checks.numbers("null_bias(x)", self.null_bias(support.copy()))
         if bias.shape not in ((), support.shape):
             raise ValueError(

@@ -84,7 +84,7 @@ def semiparametric_fit(sample: Sample, u_range: tuple[float, float]) -> Semipara
     """
     require_sample(sample)
     u_range, width = _check_design(sample, u_range)
-    w, z = sample._windows, (sample.u - u_range[0]) / (u_range[1] - u_range[0])
+    w, z = sample.windows, (sample.u - u_range[0]) / (u_range[1] - u_range[0])
     logs = np.array([np.log(z).mean(), np.log1p(-z).mean()])
 
     def loss(log_shapes: Floats) -> float:
@@ -146,7 +146,7 @@ def _check_design(
     outside = (sample.u <= ends[0]) | (sample.u >= ends[1])
     if outside.any():
         raise ValueError(
-            f"u must lie strictly inside u_range, but does not in {sample._name(outside)}."
+            f"u must lie strictly inside u_range, but does not in {sample.where(outside)}."
             " If u is rounded, widen the range by half a unit at each end."
         )
     return (float(ends[0]), float(ends[1])), width

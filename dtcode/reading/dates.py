@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._typing import Floats
+from .._wording import RowNames
 from .numbers import ReadingWarning, Where, is_missing, tidy
 
 DATE_FORMATS = ("dmy", "mdy", "ymd", "excel")
@@ -71,14 +72,11 @@ def elapsed(
         raise ValueError("event must be a column of dates, and origin cannot be None.")
     _checks.aligned(dates.values())
     n = len(dates["event"])
-    rows = np.arange(n) if lines is None else np.asarray(lines)
+    where = RowNames.of(None if lines is None else np.asarray(lines), n)
     cells = {k: np.asarray(given) for k, given in dates.items() if given is not None}
     for name, column in cells.items():
         if column.shape not in ((), (n,)):
             raise ValueError(f"{name} has shape {column.shape}, but event has length {n}.")
-
-    def where(which: NDArray[np.bool_]) -> str:
-        return _checks.name_rows(rows[which], lines is not None)
 
     # A typed date says nothing about how the columns are written, so they go apart.
     typed = {k: column[None] for k, column in cells.items() if not column.ndim}

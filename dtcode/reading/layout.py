@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .. import _checks
 from .._typing import Floats, Ints
+from .._wording import RowNames
 from ..estimation.sample import Sample
 from ..inference.options import NullBias
 from .dates import elapsed
@@ -107,7 +108,7 @@ class Records:
         """Make the sample, warning of the rows that it omits."""
         sample = Sample(self.x, self.u, self.v, nan_policy="omit", lines=self.lines)
         if sample.n_omitted:
-            where = Table({}, self.lines).where(~self._complete)
+            where = RowNames.of(self.lines, len(self.x))(~self._complete)
             warnings.warn(
                 f"Omitted {sample.n_omitted:,} of {len(self.x):,} rows, because x or a "
                 f"limit is missing: {where}.",

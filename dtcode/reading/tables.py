@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks
 from .._typing import Ints
+from .._wording import RowNames
 from . import formats
 from .numbers import ReadingWarning, tidy
 
@@ -75,11 +75,10 @@ class Table:
     lines: Ints | None
     delimiter: str | None = None
 
-    def where(self, which: NDArray[np.bool_]) -> str:
-        """Name some rows, for a message."""
-        if self.lines is None:
-            return _checks.name_rows(np.flatnonzero(which), from_file=False)
-        return _checks.name_rows(self.lines[which], from_file=True)
+    @property
+    def where(self) -> RowNames:
+        """Names the rows, for a message."""
+        return RowNames.of(self.lines, len(next(iter(self.columns.values()))))
 
 
 def read_table(

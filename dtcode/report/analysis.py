@@ -258,7 +258,7 @@ def _error_ratio(fit: NPMLE) -> tuple[Floats, Floats] | None:
 
 
 def _independence(sample: Sample, notes: list[str]) -> QuasiIndependenceResult | None:
-    w = sample._windows
+    w = sample.windows
     if (n_pairs := w.inside(w.ties).sum()) > _MOST_PAIRS:
         notes.append(
             f"The test of quasi-independence was left out: it would compare {n_pairs:.1e} "

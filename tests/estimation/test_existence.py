@@ -34,7 +34,7 @@ def test_agrees_with_scipy(sample):
 
 @given(oracles.tied_samples())
 def test_resamples_agree_with_scipy(sample):
-    w = sample._windows
+    w = sample.windows
     drawn = np.random.default_rng(0).integers(w.n, size=(12, w.n), dtype=np.uint16)
     usable = [
         r for r in drawn if oracles.components(oracles.take(sample, w.order[r]))[0] == 1

@@ -54,9 +54,9 @@ def test_real_data_agree_with_r(real, name, statistic, alpha):
 
 
 def check_resamples(sample, size):
-    w, fit = sample._windows, npmle(sample)
+    w, fit = sample.windows, npmle(sample)
     rows, values = resampling.simple(w, np.random.default_rng(0), size)
-    for counts, mass in zip(rows, fit._solution.refit(rows, values), strict=True):
+    for counts, mass in zip(rows, fit.solution.refit(rows, values), strict=True):
         exact = npmle(oracles.take(sample, np.repeat(w.order, counts))).cdf(w.support)
         assert_allclose(np.cumsum(mass), exact, atol=1e-6, rtol=0)
     return len(rows)
@@ -174,12 +174,12 @@ def test_narrow_windows(real):
         information = np.diag(share.sum(axis=0)) - share.T @ share + 1
         score = np.unique(s.x, return_counts=True)[1] - share.sum(axis=0)
         assert np.abs(np.linalg.solve(information, score)).max() < 1e-8
-        assert fit._solution.n_steps < 550
+        assert fit.solution.n_steps < 550
 
 
 def test_lanes_do_not_matter():
     s = oracles.reference("whole_years")
-    solution = solver.solve(s._windows)
-    rows, values = resampling.simple(s._windows, np.random.default_rng(0), 13)
+    solution = solver.solve(s.windows)
+    rows, values = resampling.simple(s.windows, np.random.default_rng(0), 13)
     alone = [solution.refit(rows[[b]], values[[b]])[0] for b in range(len(rows))]
     assert_allclose(solution.refit(rows, values), alone, atol=1e-6)

@@ -1,0 +1,63 @@
+"""Pieces of messages: rows, lists, and options as the reader would type them."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._typing import Ints
+
+_flags = False
+
+
+@contextlib.contextmanager
+def options_as_flags() -> Iterator[None]:
+    """Make `option` spell for the command line, in every thread."""
+    global _flags
+    _flags = True
+    try:
+        yield
+    finally:
+        _flags = False
+
+
+def option(name: str, value: str | float | None = None) -> str:
+    """Spell an option: ``process='score'`` in Python, ``--process score`` in a shell."""
+    if _flags:
+        flag = "--" + name.replace("_", "-")
+        return flag if value is None else f"{flag} {value}"
+    return name if value is None else f"{name}={value!r}"
+
+
+def listing(items: Sequence[object] | Ints, most: int, separator: str = ", ") -> str:
+    """Write "4, 9 and 3 more"."""
+    text = separator.join(str(item) for item in items[:most])
+    if len(items) > most:
+        text += f" and {len(items) - most:,} more"
+    return text
+
+
+@dataclass(frozen=True, eq=False)
+class RowNames:
+    """Names rows for a message, by their lines in a file or else by their positions."""
+
+    numbers: Ints
+    from_file: bool
+
+    @classmethod
+    def of(cls, lines: Ints | None, n: int) -> "RowNames":
+        """Name ``n`` rows by their ``lines``, if there are any."""
+        if lines is None:
+            return cls(np.arange(n), from_file=False)
+        return cls(lines, from_file=True)
+
+    def __call__(self, which: NDArray[np.bool_], most: int = 8) -> str:
+        """Write "lines 4, 9 and 3 more"."""
+        chosen = self.numbers[which]
+        noun = "line" if self.from_file else "row"
+        if len(chosen) > 1:
+            noun += "s"
+        text = f"{noun} {listing(chosen, most)}"
+        return text if self.from_file else f"{text} (counting from 0)"
