@@ -11,6 +11,9 @@ os.environ.pop("DTCODE_CHECKPOINT", None)
 
 import dtcode
 from dtcode.cli.main import main
+from dtcode.estimation import backend
+
+backend.choose(work=backend.LARGE)  # the tests are many small jobs, and add up
 
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None
@@ -25,6 +28,15 @@ def real():
         return {name: dtcode.load_dataset(name) for name in dtcode.DATASETS}
     except dtcode.DataUnavailableError:
         pytest.skip("needs the real data: set DTCODE_DATA to DTDA's data folder")
+
+
+@pytest.fixture(scope="module", params=["numpy", "numba"])
+def each_backend(request):
+    if request.param == "numba":
+        pytest.importorskip("numba")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DTCODE_BACKEND", request.param)
+        yield
 
 
 @pytest.fixture

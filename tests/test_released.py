@@ -75,6 +75,7 @@ def test_page_parameters(page, kinds):
     assert {name: type(now[name]).__name__ for name in kinds} == kinds
 
 
+@pytest.mark.usefixtures("each_backend")
 @pytest.mark.filterwarnings("ignore::dtcode.DiscardedResamplesWarning")
 @pytest.mark.parametrize(("case", "expected"), RELEASED["seeded"].items())
 def test_seeded_results(case, expected):

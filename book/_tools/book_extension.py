@@ -8,6 +8,7 @@ from typing import Any
 import nbformat
 from sphinx.application import Sphinx
 
+from dtcode.estimation import backend
 from dtcode.paper import pages
 
 NO_DATA = (
@@ -89,6 +90,7 @@ def copy_mathjax(app: Sphinx) -> None:
 
 def setup(app: Sphinx) -> None:
     """Connect the extension."""
+    backend.choose(work=backend.LARGE)  # the pages are many small jobs, and add up
     kernel = pages.own_kernel()
     kernel.__enter__()
     app.connect("build-finished", lambda *_: kernel.__exit__(None, None, None))

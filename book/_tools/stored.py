@@ -17,6 +17,7 @@ from typing import Any
 import nbformat
 from PIL import Image
 
+from dtcode.estimation import backend
 from dtcode.paper import pages
 from dtcode.studies.checkpoints import digest
 
@@ -93,6 +94,7 @@ def refresh(name: str) -> None:
 
 
 if __name__ == "__main__":
+    backend.choose(work=backend.LARGE)
     notebooks = [
         k for k, path in pages.executable_pages().items() if path.suffix == ".ipynb"
     ]

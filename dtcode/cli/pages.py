@@ -6,7 +6,6 @@ import shutil
 import sys
 import tempfile
 from argparse import Namespace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -47,8 +46,7 @@ def command_reproduce(a: Namespace) -> int:
 
     record: dict[str, Any] = {
         "format_version": 1,
-        "versions": {"python": platform.python_version()}
-        | {k: version(k) for k in _LIBRARIES},
+        "versions": {"python": platform.python_version(), **pages.versions(_LIBRARIES)},
         "notebooks": {},
         "not_made": {},
     }

@@ -11,38 +11,23 @@ NumPy, and runs as NumPy under ``NUMBA_DISABLE_JIT=1``.
 
 import operator
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
-import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic, models, overload, register_jitable, register_model
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def compiled(function: Function) -> Function:
-    """Compile a function on first use, cached on disk wherever that is possible."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # neither the installation nor the home folder is writable
-        return cast(Function, numba.njit(**options)(function))
-
-
-def inner(function: Function) -> Function:
-    """Compile a function that only compiled code calls, and cache it with its caller.
-
-    The cache watches the caller's file alone: after editing an inner function that
-    lives in another file, or this module, delete ``__pycache__``.
-    """
-    decorate = register_jitable(error_model="numpy", forceinline=True)
-    return cast(Function, decorate(function))
+from numba.core.typeconv import Conversion
+from numba.extending import (
+    lower_builtin,
+    lower_cast,
+    models,
+    register_model,
+    type_callable,
+)
 
 
 def workspace(n_tables: int, n_rows: int, width: int) -> Any:
-    """Allocate tables whose rows start on cache lines; split rows load twice."""
+    """Allocate tables whose rows are aligned, as loading a vector requires."""
     size = n_tables * n_rows * width
     memory = np.empty(size + 8)
     start = -memory.ctypes.data % 64 // 8
@@ -50,7 +35,7 @@ def workspace(n_tables: int, n_rows: int, width: int) -> Any:
 
 
 def lanes(array: Any, width: tuple[int, ...]) -> Any:
-    """View a C-contiguous float array of ``len(width)`` columns as rows of lanes.
+    """View a table from `workspace`, of ``len(width)`` columns, as rows of lanes.
 
     The width is a tuple because its length, unlike an integer, is known at compile
     time. Rows take ``+ - * / >``, ``np.maximum``, ``np.sqrt``, ``abs`` and ``np.max``.
@@ -60,114 +45,81 @@ def lanes(array: Any, width: tuple[int, ...]) -> Any:
 
 
 class Row(types.Type):
-    """Numba's type for one number in each lane."""
+    """Numba's type for one number in each lane. A table is numba's pointer to rows."""
 
     def __init__(self, width: int) -> None:
         self.vector = ir.VectorType(ir.DoubleType(), width)
         super().__init__(f"Row({width})")
 
-
-class Table(types.Type):
-    """Numba's type for an array whose items are rows."""
-
-    def __init__(self, width: int) -> None:
-        self.row = Row(width)
-        self.pointer = self.row.vector.as_pointer()
-        super().__init__(f"Table({width})")
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        """Let a number stand for a row that has it in every lane."""
+        return Conversion.safe if isinstance(other, types.Number) else None
 
 
-register_model(Row)(lambda dmm, t: models.PrimitiveModel(dmm, t, t.vector))
-register_model(Table)(lambda dmm, t: models.PrimitiveModel(dmm, t, t.pointer))
+register_model(Row)(lambda manager, row: models.PrimitiveModel(manager, row, row.vector))
 
 
-@intrinsic
-def _view(_: Any, array: Any, width: Any) -> Any:
+@lower_cast(types.Number, Row)
+def _broadcast(context: Any, builder: Any, source: Any, row: Row, value: Any) -> Any:
+    number = context.cast(builder, value, source, types.float64)
+    vector = row.vector(None)
+    for lane in range(row.vector.count):
+        vector = builder.insert_element(vector, number, ir.IntType(32)(lane))
+    return vector
+
+
+@type_callable(lanes)
+def _type_table(context: Any) -> Any:
+    return lambda array, width: types.CPointer(Row(len(width)))
+
+
+@lower_builtin(lanes, types.Array, types.UniTuple)
+def _view(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    address = builder.ptrtoint(data, cgutils.intp_t)
+    return builder.inttoptr(address, context.get_value_type(signature.return_type))
+
+
+def _binary(function: Any, instruction: Callable[..., Any]) -> None:
+    def result_type(a: Any, b: Any) -> Row | None:
+        return next((kind for kind in (a, b) if isinstance(kind, Row)), None)
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(array)(context, builder, args[0]).data
-        return builder.bitcast(data, signature.return_type.pointer)
+        x = context.cast(builder, args[0], signature.args[0], signature.return_type)
+        y = context.cast(builder, args[1], signature.args[1], signature.return_type)
+        return instruction(builder, x, y)
 
-    if array.dtype == types.float64 and array.layout == "C":
-        return Table(len(width))(array, width), emit
-    return None
+    type_callable(function)(lambda context: result_type)
+    for kinds in (Row, Row), (Row, types.Number), (types.Number, Row):
+        lower_builtin(function, *kinds)(emit)
 
 
-@intrinsic
-def _load(_: Any, table: Any, index: Any) -> Any:
+def _unary(function: Any, name: str, reduces: bool = False) -> None:
+    def result_type(a: Any) -> Any:
+        if not isinstance(a, Row):
+            return None
+        return types.float64 if reduces else a
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(builder.gep(args[0], [args[1]]), align=8)
-
-    return table.row(table, types.intp), emit
-
-
-@intrinsic
-def _store(_: Any, table: Any, index: Any, value: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        row = _broadcast(builder, table.row.vector, args[2])
-        builder.store(row, builder.gep(args[0], [args[1]]), align=8)
-
-    return types.none(table, types.intp, _operand(value)), emit
-
-
-overload(lanes)(lambda array, width: lambda array, width: _view(array, width))
-overload(operator.getitem)(
-    lambda a, j: (lambda a, j: _load(a, j)) if isinstance(a, Table) else None
-)
-overload(operator.setitem)(
-    lambda a, j, x: (lambda a, j, x: _store(a, j, x)) if isinstance(a, Table) else None
-)
-
-
-def _operand(kind: Any) -> Any:
-    return kind if isinstance(kind, Row) else types.float64
-
-
-def _broadcast(builder: Any, vector: Any, value: Any) -> Any:
-    if value.type == vector:
-        return value
-    row = vector(None)
-    for lane in range(vector.count):
-        row = builder.insert_element(row, value, ir.IntType(32)(lane))
-    return row
-
-
-def _binary(instruction: Callable[..., Any], *functions: Any) -> None:
-    @intrinsic
-    def apply(_: Any, a: Any, b: Any) -> Any:
-        row = a if isinstance(a, Row) else b
-
-        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            x, y = (_broadcast(builder, row.vector, arg) for arg in args)
-            return instruction(builder, x, y)
-
-        return row(_operand(a), _operand(b)), emit
-
-    for function in functions:
-        overload(function)(
-            lambda a, b: (lambda a, b: apply(a, b)) if Row in {type(a), type(b)} else None
+        vector = signature.args[0].vector
+        kind = ir.FunctionType(context.get_value_type(signature.return_type), [vector])
+        symbol = f"llvm.{name}.v{vector.count}f64"
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, symbol), args
         )
 
-
-def _unary(name: str, function: Any, reduces: bool = False) -> None:
-    @intrinsic
-    def apply(_: Any, a: Any) -> Any:
-        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            kind = ir.FunctionType(context.get_value_type(result), [a.vector])
-            symbol = f"llvm.{name}.v{a.vector.count}f64"
-            declared = cgutils.get_or_insert_function(builder.module, kind, symbol)
-            return builder.call(declared, args)
-
-        result = types.float64 if reduces else a
-        return result(a), emit
-
-    overload(function)(lambda a: (lambda a: apply(a)) if isinstance(a, Row) else None)
+    type_callable(function)(lambda context: result_type)
+    lower_builtin(function, Row)(emit)
 
 
-_binary(lambda b, x, y: b.fadd(x, y), operator.add, operator.iadd)
-_binary(lambda b, x, y: b.fsub(x, y), operator.sub, operator.isub)
-_binary(lambda b, x, y: b.fmul(x, y), operator.mul)
-_binary(lambda b, x, y: b.fdiv(x, y), operator.truediv)
-_binary(lambda b, x, y: b.uitofp(b.fcmp_ordered(">", x, y), x.type), operator.gt)
-_binary(lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), y, x), np.maximum)
-_unary("sqrt", np.sqrt)
-_unary("fabs", abs)
-_unary("vector.reduce.fmax", np.max, reduces=True)
+_binary(operator.add, lambda b, x, y: b.fadd(x, y))
+_binary(operator.iadd, lambda b, x, y: b.fadd(x, y))
+_binary(operator.sub, lambda b, x, y: b.fsub(x, y))
+_binary(operator.isub, lambda b, x, y: b.fsub(x, y))
+_binary(operator.mul, lambda b, x, y: b.fmul(x, y))
+_binary(operator.truediv, lambda b, x, y: b.fdiv(x, y))
+_binary(operator.gt, lambda b, x, y: b.uitofp(b.fcmp_ordered(">", x, y), x.type))
+_binary(np.maximum, lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), y, x))
+_unary(np.sqrt, "sqrt")
+_unary(abs, "fabs")
+_unary(np.max, "vector.reduce.fmax", reduces=True)

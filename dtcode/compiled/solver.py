@@ -1,11 +1,15 @@
-"""The loops of the solver, on several resamples side by side."""
+"""Newton's method as loops, on several resamples side by side.
+
+`estimation.newton` defines the method, and gives the reasons for each step and constant.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._typing import Floats, Ints
-from .lanes import compiled, inner, lanes
+from .jit import compiled, inner
+from .lanes import lanes
 from .sums import (
     deposit,
     enter,
@@ -15,13 +19,12 @@ from .sums import (
     withdraw,
 )
 
-LANES = 8
 _MAX_NEWTON_STEPS = 1000
 _MAX_MOVE = 0.8  # in a log mass; a shorter Newton step raises the likelihood
 _TINY = 1e-300  # keeps 0 / 0 out of the rows and values that a resample lacks
 
 
-class _Layout(NamedTuple):
+class Layout(NamedTuple):
     """The distinct windows, the number of distinct values, and each row's window."""
 
     lo: Ints
@@ -30,7 +33,7 @@ class _Layout(NamedTuple):
     window: Ints
 
 
-class _Tables(NamedTuple):
+class Tables(NamedTuple):
     """Working memory. Each field has a row per window or value, a lane per resample.
 
     Steps are kept as changes of f, and scores as derivatives in f, so that the inner
@@ -54,8 +57,8 @@ _BY_ROW, _OBSERVED, _MASS, _SCORE, _STEP = range(5)
 
 
 @inner
-def _tables(a: Floats, m: int, w: tuple[int, ...]) -> _Tables:
-    t = _Tables(
+def _tables(a: Floats, m: int, w: tuple[int, ...]) -> Tables:
+    t = Tables(
         lanes(a[0], w), lanes(a[1], w), lanes(a[2], w), lanes(a[3], w), lanes(a[4], w),
         lanes(a[5], w), lanes(a[6], w), lanes(a[7], w), lanes(a[8], w), lanes(a[9], w),
         lanes(a[10], w),
@@ -66,15 +69,16 @@ def _tables(a: Floats, m: int, w: tuple[int, ...]) -> _Tables:
 
 
 @inner
-def _newton(layout: _Layout, t: _Tables, tolerance: float, known_gain: float) -> int:
+def _newton(layout: Layout, t: Tables, tolerance: float, known_gain: float) -> int:
     """Iterate on ``t.mass``. Return the number of O(n) steps, or -1 for failure."""
     m, n, zero = layout.m, len(layout.window), t.mass[0] * 0.0
-    gain, n_steps, n_close, uneven = zero + known_gain, 0, 0, False
+    gain, n_steps, n_close = zero + known_gain, 0, 0
+    uneven: Any = np.False_  # for a literal False, numba would compile each callee twice
     for _ in range(_MAX_NEWTON_STEPS):
         # Close by, Newton needs few steps. If it takes more, it is chasing rounding.
         spread, rows_per_mass = _linearise(layout, t, uneven or n_close > 1)
         if not uneven and spread > 1e6:
-            uneven = True
+            uneven = np.True_
             continue
         if spread > 1e135 or n_close > 8:
             break
@@ -113,7 +117,7 @@ def _newton(layout: _Layout, t: _Tables, tolerance: float, known_gain: float) ->
 
 
 @inner
-def _linearise(layout: _Layout, t: _Tables, careful: bool) -> Any:
+def _linearise(layout: Layout, t: Tables, careful: Any) -> Any:
     """Compute the score and information. Return the top 1 / alpha, and n / sum(f)."""
     lo, hi, m, n = layout.lo, layout.hi, layout.m, len(layout.window)
     zero = total = reciprocals = entry = t.mass[0] * 0.0
@@ -137,7 +141,7 @@ def _linearise(layout: _Layout, t: _Tables, careful: bool) -> Any:
 
 
 @inner
-def _centre(m: int, t: _Tables) -> Any:
+def _centre(m: int, t: Tables) -> Any:
     """Make the score in log f sum to zero despite rounding; return its squared length.
 
     Scaling all masses changes nothing, so no step could remove a non-zero sum.
@@ -154,7 +158,7 @@ def _centre(m: int, t: _Tables) -> Any:
 
 @inner
 def _conjugate_gradients(
-    layout: _Layout, t: _Tables, careful: bool, squares: Any, goal: Any
+    layout: Layout, t: Tables, careful: Any, squares: Any, goal: Any
 ) -> tuple[Any, Any, int]:
     """Solve ``information @ step = score``, until what is left of the score is small.
 
@@ -202,8 +206,8 @@ def _everywhere(holds: Any) -> bool:
 
 
 @compiled
-def _maximise_each(
-    layout: _Layout,
+def maximise_each(
+    layout: Layout,
     memory: Floats,
     width: tuple[int, ...],
     data: Any,
@@ -235,8 +239,8 @@ def _maximise_each(
 
 
 @compiled
-def _solve_each(
-    layout: _Layout,
+def solve_each(
+    layout: Layout,
     memory: Floats,
     width: tuple[int, ...],
     data: Any,
@@ -252,7 +256,10 @@ def _solve_each(
     _merge(layout, t)
     for j in range(m):
         t.mass[j], t.observed[j] = mass[j], 0.0
-    for uneven in False, True:  # sooner than in `_newton`: no later step mends this one
+    for uneven in (
+        np.False_,
+        np.True_,
+    ):  # sooner than in `_newton`: no later step mends this one
         if _linearise(layout, t, uneven)[0] <= 1e2:
             break
     for first in range(0, len(scores), len(width)):
@@ -270,7 +277,7 @@ def _solve_each(
 
 
 @inner
-def _merge(layout: _Layout, t: _Tables) -> None:
+def _merge(layout: Layout, t: Tables) -> None:
     for k in range(len(layout.lo)):
         t.copies[k] = 0.0
     for i, k in enumerate(layout.window):

@@ -1,11 +1,14 @@
-"""The two window sums, in steps that the solver can weave into its own loops."""
+"""The two window sums, in steps that the solver can weave into its own loops.
+
+With ``careful`` they are `estimation.sums.TreeSums`, and without it `RunningSums`.
+"""
 
 from typing import Any
 
 import numpy as np
 
 from .._typing import Floats, Ints
-from .lanes import compiled, inner
+from .jit import compiled, inner
 
 # The steps below work on a table of 2m + 1 numbers, or rows of lanes, in which value j
 # has the slot m + j. In the tree, node k is the parent of 2k and 2k + 1.
@@ -89,6 +92,7 @@ def _uneven(terms: Floats) -> bool:
 
 @compiled
 def inside_each(lo: Ints, hi: Ints, terms: Floats, sums: Floats, table: Floats) -> None:
+    """Sum each row of terms over the values in each window."""
     m = terms.shape[1]
     for b in range(len(terms)):
         careful, entry = _uneven(terms[b]), 0.0
@@ -101,6 +105,7 @@ def inside_each(lo: Ints, hi: Ints, terms: Floats, sums: Floats, table: Floats) 
 
 @compiled
 def covering_each(lo: Ints, hi: Ints, terms: Floats, sums: Floats, table: Floats) -> None:
+    """Sum each row of terms over the windows that cover each value."""
     m = sums.shape[1]
     for b in range(len(terms)):
         careful, total = _uneven(terms[b]), 0.0

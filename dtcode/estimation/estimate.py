@@ -1,7 +1,7 @@
 """Estimates of the distribution: the NPMLE and the ECDF."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._typing import Floats, Ints, Seed
-from . import resampling
+from . import backend, resampling
 from .existence import require_unique
 from .sample import Sample, require_sample
-from .solver import LANES, Solution, solve
+from .solver import Solution, solve
+from .sums import Ranges
 from .windows import locate
 
 if TYPE_CHECKING:
@@ -149,8 +150,7 @@ class NPMLE(StepEstimate):
         grid, index = np.unique(t, return_inverse=True)
         if not t.size:
             return t
-        lo, hi = (a.astype(np.uint32) for a in locate(grid, s.x, s.u, s.v))
-        on_grid = replace(s.windows, support=grid, lo=lo, hi=hi)
+        on_grid = Ranges(*locate(grid, s.x, s.u, s.v), len(grid))
         total = on_grid.covering(self.truncation_mass)
         covered = on_grid.covering(np.ones(len(s))) > 0  # elsewhere it is exactly zero
         return np.clip(total * covered, 0, 1)[index.reshape(t.shape)]
@@ -259,6 +259,7 @@ class NPMLE(StepEstimate):
     def _resampled(self, ranks: Ints, n_resamples: int, rng: Seed) -> Iterator[Floats]:
         _checks.count("n_resamples", n_resamples, 2, _checks.MAX_RESAMPLES)
         w = self.sample.windows
+        backend.choose(work=w.n * n_resamples)
 
         def job(generator: np.random.Generator, size: int) -> Floats:
             mass = self.solution.refit(*resampling.simple(w, generator, size))
@@ -275,7 +276,8 @@ class NPMLE(StepEstimate):
     def _information_variance(self, ranks: Ints) -> Floats:
         variance, m = np.zeros(len(ranks)), len(self.mass)
         interior = np.flatnonzero((ranks > 0) & (ranks < m))
-        size = LANES if m <= 250_000 else 1
+        backend.choose(work=len(self.sample) * len(interior))
+        size = resampling.batch_size(len(self.sample))
         for start in range(0, len(interior), size):
             which = interior[start : start + size]
             below = np.arange(m) < ranks[which, None]
@@ -316,6 +318,7 @@ def npmle(sample: Sample) -> NPMLE:
     0.1667
     """
     require_sample(sample)
+    backend.choose(work=len(sample))
     require_unique(sample)
     solution = solve(sample.windows)
     return NPMLE(sample, sample.windows.support, solution.mass.copy(), solution=solution)

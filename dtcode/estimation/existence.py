@@ -10,8 +10,9 @@ from typing import Literal
 import numpy as np
 
 from .._typing import Floats, Ints
-from ..compiled.counting import label_groups
+from .backend import accelerated
 from .sample import Sample
+from .sums import Ranges
 
 
 class NoUniqueNPMLEError(ValueError):
@@ -33,9 +34,64 @@ class NoUniqueNPMLEError(ValueError):
 def require_unique(sample: Sample) -> None:
     """Raise `NoUniqueNPMLEError`, with a diagnosis, unless there is a unique NPMLE."""
     w = sample.windows
-    label = label_groups(np.arange(w.n, dtype=np.uint32), w.value, w.lo, w.hi, w.m)
-    if label.any():
-        raise _diagnose(sample, label.astype(np.int64))
+    kept, _ = tally(np.arange(w.n)[None], w.value, w, True)
+    if not len(kept):
+        raise _diagnose(sample, find_groups(w.value, w.lo, w.hi))
+
+
+@accelerated
+def tally(rows: Ints, value: Ints, ranges: Ranges, screen: bool) -> tuple[Ints, Ints]:
+    """Count the copies of each row, and of each value, in the resamples ``rows[b]``.
+
+    With ``screen``, resamples that have no unique NPMLE are left out.
+    """
+    row_counts, value_counts = [], []
+    for drawn in rows.astype(np.intp):
+        if screen and find_groups(value[drawn], ranges.lo[drawn], ranges.hi[drawn]).any():
+            continue
+        row_counts.append(np.bincount(drawn, minlength=len(value)))
+        value_counts.append(np.bincount(value[drawn], minlength=ranges.m))
+    return (
+        np.array(row_counts, np.uint32).reshape(-1, len(value)),
+        np.array(value_counts, np.uint32).reshape(-1, ranges.m),
+    )
+
+
+def find_groups(value: Ints, lo: Ints, hi: Ints) -> Ints:
+    """Label the strongly connected groups of the values present, from 0.
+
+    The groups that are still open form a stack, in which each reaches the next. A new
+    value swallows those that it reaches back into, and a group is complete once it
+    cannot reach the next value.
+    """
+    first, last = _reach(value, lo, hi)
+    label, n_groups = np.empty(len(first), np.intp), 0
+    members: list[int] = []  # of the open groups, in order
+    stack: list[tuple[int, int]] = []  # where each begins in members, and its reach
+    for j, (start, end) in enumerate(zip(first.tolist(), last.tolist(), strict=True)):
+        begin = len(members)
+        members.append(j)
+        while stack and members[begin - 1] >= start:
+            begin, reach = stack.pop()
+            if reach > end:
+                end = reach
+        stack.append((begin, end))
+        while stack and stack[-1][1] <= j + 1:
+            begin, _ = stack.pop()
+            label[members[begin:]] = n_groups
+            del members[begin:]
+            n_groups += 1
+    return label
+
+
+def _reach(value: Ints, lo: Ints, hi: Ints) -> tuple[Ints, Ints]:
+    """Among the values present, the windows of the j-th hold ``first[j]:last[j]``."""
+    m = hi.max()
+    first, last = np.full(m, m), np.zeros(m, hi.dtype)
+    np.minimum.at(first, value, lo)
+    np.maximum.at(last, value, hi)
+    present = np.flatnonzero(last)
+    return np.searchsorted(present, first[present]), np.searchsorted(present, last[present])
 
 
 def _diagnose(sample: Sample, label: Ints) -> NoUniqueNPMLEError:

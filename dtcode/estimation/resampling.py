@@ -9,8 +9,8 @@ import numpy as np
 from tqdm import tqdm
 
 from .._typing import Floats, Ints, Seed
-from ..compiled.counting import tally
-from ..compiled.solver import LANES
+from .existence import tally
+from .sums import Ranges
 from .windows import Windows
 
 Result = TypeVar("Result")
@@ -18,6 +18,13 @@ Result = TypeVar("Result")
 
 class DiscardedResamplesWarning(UserWarning):
     """Over a tenth of the resamples had no unique NPMLE, and were left out."""
+
+
+def batch_size(n: int) -> int:
+    """Return how many resamples to draw at once. Seeded results depend on it."""
+    if n > 250_000:
+        return 1
+    return 8 * max(2**13 // n, 1)
 
 
 def in_batches(
@@ -33,7 +40,7 @@ def in_batches(
     The sizes depend on n alone and each batch has its own random stream, so the number
     of threads changes nothing.
     """
-    size = max(2**16 // n // LANES, 1) * LANES if n <= 250_000 else 1
+    size = batch_size(n)
     entropy = np.random.default_rng(rng).integers(2**63, size=2).tolist()
 
     def run(start: int) -> tuple[Result, int]:
@@ -65,7 +72,7 @@ def simple(
     """Draw rows with replacement; return the counts of rows and of values."""
     short = np.uint16 if w.n < 2**16 else np.uint32  # short integers are drawn faster
     rows = rng.integers(w.n, size=(size, w.n), dtype=short)
-    return tally(rows, w.value, w.lo, w.hi, w.m, screen)
+    return tally(rows, w.value, w, screen)
 
 
 def obvious(
@@ -86,12 +93,12 @@ def obvious(
             "mass. Use method='bootstrap'."
         )
     value = np.searchsorted(below, rng.uniform(below[lo], below[hi]), side="right") - 1
-    value = np.clip(value, lo, hi - 1).astype(np.uint32)
+    value = np.clip(value, lo, hi - 1)
 
-    everything = np.arange(w.n, dtype=np.uint32)[None]
+    everything = np.arange(w.n)[None]
     row_counts, value_counts = [], []
     for b in range(size):
-        ties = tally(everything, value[b], lo[b], hi[b], w.m, True)[1]
+        ties = tally(everything, value[b], Ranges(lo[b], hi[b], w.m), True)[1]
         if len(ties):
             row_counts.append(np.bincount(drawn[b], minlength=w.n))
             value_counts.append(ties[0])

@@ -84,7 +84,7 @@ class Sample:
         for name, column in kept.items():
             kept[name] = column[~missing]
             kept[name].flags.writeable = False
-        where = replace(where, numbers=kept["rows"])
+        where = replace(where, numbers=where.numbers[~missing])
         vars(self).update(kept, n_omitted=int(missing.sum()), where=where)
         self._check_windows()
 

@@ -1,20 +1,15 @@
-"""A sample as integers: each row is its value's index and its window's index range.
+"""A sample as integers: each row is its value's index and its window's index range."""
 
-All that follows needs two sums only, both O(n): over the values in each window, and
-over the windows that cover each value. They come from a running sum and a difference
-array. Both subtract, which ruins a tiny sum that lies beside huge ones. Where that
-could happen they are *careful* instead, and use a binary tree of partial sums, which
-only ever adds, at O(n log n).
-"""
-
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._typing import Floats, Ints
-from ..compiled.sums import covering_each, inside_each
+from .sums import Ranges
 
 
 def rounding_slack(t: Floats, x: Floats) -> Floats:
@@ -37,22 +32,19 @@ def locate(t: Floats, x: Floats, u: Floats, v: Floats) -> tuple[Ints, Ints]:
 
 
 @dataclass(frozen=True, eq=False)
-class Windows:
+class Windows(Ranges):
     """Row ``i`` has the value ``support[value[i]]``; its window is ``lo[i]:hi[i]``.
 
     Rows are sorted by window, which keeps memory access local and makes a seeded
     result independent of the caller's row order. Row ``i`` was the caller's
-    ``order[i]``. Equal windows share a number, ``window[i]``, and ``leader[k]`` is a row
-    that has window ``k``.
+    ``order[i]``. Its window is number ``window[i]`` of the ``distinct`` ones.
     """
 
     support: Floats
     value: Ints
-    lo: Ints
-    hi: Ints
     order: Ints
     window: Ints
-    leader: Ints
+    distinct: Ranges
 
     @classmethod
     def index(cls, x: Floats, u: Floats, v: Floats) -> "Windows":
@@ -62,47 +54,44 @@ class Windows:
         x, u, v = x[by_u], u[by_u], v[by_u]
         support, value = np.unique(x, return_inverse=True)
         lo, hi = locate(support, x, u, v)
-        window = np.unique(lo * (len(x) + 1) + hi, return_inverse=True)[1]
-        order = np.argsort(window * len(x) + value)
+        window = np.unique(lo.astype(np.int64) * (len(x) + 1) + hi, return_inverse=True)[1]
+        order = np.argsort(window.astype(np.int64) * len(x) + value)
         leads = np.diff(window[order], prepend=-1) > 0
 
         # Neighbours add to the same slots and would wait for each other, so deal them
-        # out in four interleaved runs.
-        dealt = np.arange(len(x) + -len(x) % 4).reshape(4, -1).T.ravel()
+        # out in four interleaved runs. Seeded results depend on this order.
+        dealt = np.arange(4 * math.ceil(len(x) / 4)).reshape(4, -1).T.ravel()
         dealt = dealt[dealt < len(x)]
-        order, leader = order[dealt], np.flatnonzero(leads[dealt])
+        order, leaders = order[dealt], order[dealt[leads[dealt]]]
+        renumbered = np.empty(len(leaders), np.intp)
+        renumbered[window[leaders]] = np.arange(len(leaders))
 
-        window = window[order]
-        number = np.empty(len(leader), np.uint32)
-        number[window[leader]] = np.arange(len(leader))
-        values, los, his = (a[order].astype(np.uint32) for a in (value, lo, hi))
-        return cls(support, values, los, his, by_u[order], number[window], leader)
+        return cls(
+            lo=lo[order],
+            hi=hi[order],
+            m=len(support),
+            support=support,
+            value=value[order],
+            order=by_u[order],
+            window=renumbered[window[order]],
+            distinct=Ranges(lo[leaders], hi[leaders], len(support)),
+        )
 
     @property
     def n(self) -> int:
         """The number of rows."""
         return len(self.lo)
 
-    @property
-    def m(self) -> int:
-        """The number of distinct values."""
-        return len(self.support)
-
     @cached_property
     def ties(self) -> Floats:
         """The number of rows at each value."""
         return np.bincount(self.value).astype(float)
 
-    def inside(self, by_value: Floats) -> Floats:
-        """Sum over the values in each window: ``(..., m)`` to ``(..., n)``."""
-        return self._apply(inside_each, by_value, self.n)
+    @cached_property
+    def counts(self) -> tuple[Ints, Ints]:
+        """The counts of rows and of values, as if the sample were a single resample."""
+        return np.ones((1, self.n), np.uint32), self.ties[None].astype(np.uint32)
 
-    def covering(self, by_row: Floats) -> Floats:
-        """Sum over the windows that cover each value: ``(..., n)`` to ``(..., m)``."""
-        return self._apply(covering_each, by_row, self.m)
-
-    def _apply(self, kernel: Any, terms: Floats, size: int) -> Floats:
-        rows = np.require(np.atleast_2d(terms), float, ["C", "W"])
-        sums = np.empty((len(rows), size))
-        kernel(self.lo, self.hi, rows, sums, np.zeros(2 * self.m + 1))
-        return sums.reshape(*terms.shape[:-1], size)
+    def merge(self, by_row: NDArray[Any]) -> Floats:
+        """Total the rows that share a window. A million equal terms would round badly."""
+        return np.array([np.bincount(self.window, weights=row) for row in by_row])

@@ -30,8 +30,7 @@ class Problem:
         """The sample itself, as one row of weights."""
         w = self.windows
         mass = self.solution.mass if self.solution else w.ties / w.n
-        counts = np.ones((1, w.n), np.uint32), w.ties[None].astype(np.uint32)
-        return Weighted(*counts, np.array(mass[None]))
+        return Weighted(*w.counts, mass[None])
 
     @cached_property
     def observed(self) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import _checks
 from .._typing import Floats, Seed
-from ..estimation import resampling
+from ..estimation import backend, resampling
 from ..estimation.estimate import StepEstimate, ecdf, npmle
 from ..estimation.sample import Sample, require_sample
 from .calibration import METHODS, Problem
@@ -192,6 +192,7 @@ def ignorability_test(
     if u_range is not None:
         return _likelihood_ratio(sample, u_range)
 
+    backend.choose(work=len(sample) * n_resamples)
     w, bias = sample.windows, options.bias_at(sample)
     fit = None if process == "score" else npmle(sample)
     null_fit: StepEstimate = ecdf(sample)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from .._typing import Floats, Ints
-from ..compiled.statistics import compare
+from ..estimation import backend
 from ..estimation.sample import Sample, require_sample
 from ..estimation.windows import rounding_slack
 
@@ -74,7 +74,9 @@ def quasi_independence_test(sample: Sample) -> QuasiIndependenceResult:
     order = np.argsort(w.value, kind="stable")
     starts = np.concatenate([[0], np.cumsum(w.ties)]).astype(np.int32)
     x, u, v = (_ranks(a, sample.x)[w.order[order]] for a in (sample.x, sample.u, sample.v))
-    sums, products, pairs = compare(x, u, v, starts[w.lo[order]], starts[w.hi[order]])
+    lo, hi = starts[w.lo[order]], starts[w.hi[order]]
+    backend.choose(work=np.sum(hi - lo, dtype=float) / 300)  # pairs that cost a row's fit
+    sums, products, pairs = compare_pairs(x, u, v, lo, hi)
 
     # The variance of a U-statistic comes from pairs of pairs that share a row.
     n, total = w.n, sums.sum(axis=1) / 2
@@ -109,3 +111,26 @@ def _ranks(values: Floats, x: Floats) -> Ints:
     distinct, index = np.unique(values, return_inverse=True)
     apart = np.diff(distinct) > rounding_slack(distinct[1:], x)
     return np.concatenate([[0], np.cumsum(apart)]).astype(np.int32)[index]
+
+
+@backend.accelerated
+def compare_pairs(
+    x: Ints, u: Ints, v: Ints, lo: Ints, hi: Ints
+) -> tuple[Floats, Floats, int]:
+    """Sum the signs of concordance for each row, and their products over all pairs.
+
+    Rows are sorted by x, and those with a value in row i's window are ``lo[i]:hi[i]``.
+    The third result is the number of comparable pairs.
+    """
+    limits = np.array([u, v])
+    sums, products, pairs = np.zeros((2, len(x))), np.zeros((2, 2)), 0
+    for i in range(len(x)):
+        later = slice(i + 1, hi[i])
+        comparable = lo[later] <= i
+        differ = comparable & (x[later] > x[i])
+        signs = (np.sign(limits[:, later] - limits[:, [i]]) * differ).astype(float)
+        sums[:, i] += signs.sum(axis=1)
+        sums[:, later] += signs
+        products += signs @ signs.T
+        pairs += int(np.count_nonzero(comparable))
+    return sums, products, pairs

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._typing import Floats
-from ..compiled.statistics import cumulate
+from ..estimation.backend import accelerated
 from ..estimation.windows import Windows
 
 
@@ -32,9 +32,9 @@ def null_mass(values: NDArray[Any], bias: Floats | None) -> Floats:
 
 def cdf(w: Windows, data: Weighted, bias: Floats | None) -> Floats:
     """F_n - F_n^*, the process of the paper."""
-    if bias is None:  # the same, in one pass less
-        return cumulate(data.mass, data.values, 1 / w.n)
-    return cumulate(data.mass, null_mass(data.values, bias), 1.0)
+    if bias is None:
+        return cumulative_gap(data.mass, data.values, w.n)
+    return np.cumsum(data.mass - null_mass(data.values, bias), axis=1)
 
 
 def sampling(w: Windows, data: Weighted, bias: Floats | None) -> Floats:
@@ -49,7 +49,7 @@ def score(w: Windows, data: Weighted, bias: Floats | None) -> Floats:
     """Observed less expected counts, given the windows, under the null's estimate."""
     mass = null_mass(data.values, bias)
     expected = mass * w.covering(_per_mass(data.rows, w.inside(mass)))
-    return -cumulate(expected / w.n, data.values, 1 / w.n)
+    return -cumulative_gap(expected / w.n, data.values, w.n)
 
 
 PROCESSES: dict[str, Callable[[Windows, Weighted, Floats | None], Floats]] = {
@@ -57,6 +57,12 @@ PROCESSES: dict[str, Callable[[Windows, Weighted, Floats | None], Floats]] = {
     "sampling": sampling,
     "score": score,
 }
+
+
+@accelerated
+def cumulative_gap(mass: Floats, counts: NDArray[Any], n: int) -> Floats:
+    """Subtract the CDF of ``n`` counts from that of the masses."""
+    return np.cumsum(mass - counts / n, axis=1)
 
 
 def _per_mass(rows: NDArray[Any], mass: Floats) -> Floats:

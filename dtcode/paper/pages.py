@@ -8,7 +8,8 @@ import re
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from importlib import metadata
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -64,6 +65,17 @@ def missing_data(notebook: Any) -> str | None:
     except DataUnavailableError as error:
         return str(error)
     return None
+
+
+def versions(packages: Iterable[str]) -> dict[str, str]:
+    """Look up the version of each package. numba, for one, may be absent."""
+    found = {}
+    for name in packages:
+        try:
+            found[name] = metadata.version(name)
+        except metadata.PackageNotFoundError:
+            found[name] = "not installed"
+    return found
 
 
 @contextlib.contextmanager

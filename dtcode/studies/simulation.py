@@ -13,6 +13,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from .. import _checks
+from ..estimation import backend
 from ..estimation.existence import NoUniqueNPMLEError
 from ..estimation.resampling import DiscardedResamplesWarning, NoUsableResampleError
 from ..estimation.solver import ConvergenceError
@@ -91,20 +92,25 @@ def simulate(
     _checks.workers(workers)
 
     done: dict[Scenario, dict[int, Trial]] = {s: {} for s in scenarios}
-    stores, jobs = {}, []
+    options = {s: _options(s, test_options) for s in scenarios}
+    stores, shares = {}, []
     for s in scenarios:
-        options = _options(s, test_options)
         if checkpoint is not None:
-            stores[s] = Checkpoint(checkpoint, _key(s, n_resamples, seed, options))
+            stores[s] = Checkpoint(checkpoint, _key(s, n_resamples, seed, options[s]))
             done[s] = stores[s].load()
         todo = [k for k in range(n_trials) if k not in done[s]]
         size = min(max(5_000_000 // (s.n * n_resamples), 1), 100)  # a fraction of a second
-        jobs += [
-            functools.partial(_run, s, todo[k : k + size], n_resamples, seed, options)
-            for k in range(0, len(todo), size)
-        ]
+        shares += [(s, todo[k : k + size]) for k in range(0, len(todo), size)]
 
-    n_left = sum(len(job.args[1]) for job in jobs)
+    # A trial's own fit costs about as much as 30,000 resampled rows.
+    work = sum(len(numbers) * (s.n * n_resamples + 30_000) for s, numbers in shares)
+    if scheduler is None:
+        backend.choose(work)  # compile here, once, and the workers will find it on disk
+    jobs = [
+        functools.partial(_run, s, numbers, n_resamples, seed, options[s], work)
+        for s, numbers in shares
+    ]
+    n_left = sum(len(numbers) for _, numbers in shares)
     with (
         tqdm(
             total=n_left, unit=" trials", delay=2, leave=False, disable=not progress
@@ -184,8 +190,14 @@ def _options(scenario: Scenario, given: dict[str, Any]) -> Options:
 
 
 def _run(
-    scenario: Scenario, numbers: list[int], n_resamples: int, seed: int, options: Options
+    scenario: Scenario,
+    numbers: list[int],
+    n_resamples: int,
+    seed: int,
+    options: Options,
+    work: int,
 ) -> tuple[Scenario, list[Trial]]:
+    backend.choose(work)  # of the whole study
     stream, trials = int(digest([seed, astuple(scenario)]), 16), []
     for k in numbers:
         rng = np.random.default_rng([k, stream])
@@ -213,7 +225,7 @@ def _key(scenario: Scenario, n_resamples: int, seed: int, options: Options) -> A
         grid = (np.arange(2**16) + 0.5) / 2**16
         test["null_bias"] = digest(np.asarray(options.null_bias(grid), float).tolist())
     # NumPy may change its streams, and dtcode its methods. Either would show here.
-    _, probes = _run(replace(scenario, n=60), [0, 1, 2, 3], 48, seed, options)
+    _, probes = _run(replace(scenario, n=60), [0, 1, 2, 3], 48, seed, options, work=0)
     behaviour = [(f"{t.statistic or 0:.5g}", t.pvalue, t.n_discarded) for t in probes]
     return {
         "scenario": asdict(scenario),

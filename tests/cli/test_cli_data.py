@@ -1,6 +1,5 @@
 import html.parser
 import json
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -184,18 +183,3 @@ def test_example_overwrites_nothing(cli):
 def test_imports_stay_light(code, absent):
     check = f"{code}; import sys; assert not set({absent.split()}) & set(sys.modules)"
     subprocess.run([sys.executable, "-c", check], check=True)
-
-
-@pytest.mark.parametrize(
-    "setting",
-    [  # With only IPython's locator, numba finds nowhere to write a cache.
-        {"NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"},
-        {"NUMBA_DISABLE_JIT": "1"},
-    ],
-)
-def test_works_without_a_cache_or_a_compiler(setting):
-    code = (
-        "import dtcode as d; s = d.Sample([0, 1, 1], [0, 0, 1]);"
-        "assert abs(d.npmle(s).mass[0] - 0.5) < 1e-9"
-    )
-    subprocess.run([sys.executable, "-c", code], check=True, env=os.environ | setting)

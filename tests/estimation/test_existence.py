@@ -6,7 +6,9 @@ import pytest
 from hypothesis import given, settings
 
 import dtcode
-from dtcode.compiled.counting import tally
+from dtcode.estimation.existence import tally
+
+pytestmark = pytest.mark.usefixtures("each_backend")
 
 
 def outcome(sample):
@@ -39,7 +41,7 @@ def test_resamples_agree_with_scipy(sample):
     usable = [
         r for r in drawn if oracles.components(oracles.take(sample, w.order[r]))[0] == 1
     ]
-    rows, values = tally(drawn, w.value, w.lo, w.hi, w.m, True)
+    rows, values = tally(drawn, w.value, w, True)
     assert rows.tolist() == [np.bincount(r, minlength=w.n).tolist() for r in usable]
     assert values.tolist() == [
         np.bincount(w.value[r], minlength=w.m).tolist() for r in usable

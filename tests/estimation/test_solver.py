@@ -11,6 +11,8 @@ import dtcode
 from dtcode import Sample, Scenario, npmle
 from dtcode.estimation import resampling, solver
 
+pytestmark = pytest.mark.usefixtures("each_backend")
+
 
 @settings(max_examples=200)
 @given(oracles.tied_samples())

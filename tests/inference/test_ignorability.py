@@ -109,6 +109,7 @@ def test_level(rho, options):
     assert stats.binomtest(int(np.sum(p <= 0.1)), len(p), 0.1).pvalue > 0.001
 
 
+@pytest.mark.usefixtures("each_backend")
 @pytest.mark.parametrize("method", ["bootstrap", "multiplier"])
 @pytest.mark.parametrize(("process", "distance"), STATISTICS)
 def test_trivial_samples(process, distance, method):

@@ -32,6 +32,7 @@ def test_real_data_agree_with_r(real):
     check(quasi_independence_test(real["quasars"]), (0.047, 0.066), 3.354, 2)
 
 
+@pytest.mark.usefixtures("each_backend")
 def test_ties_and_open_windows_agree_with_all_pairs():
     s = Scenario(2, 80, 1, 2).sample(0)
     s = Sample(s.x.round(1), s.u.round(1), np.where(s.v > 3, np.inf, s.v.round(1)))

@@ -83,6 +83,7 @@ def test_a_later_format_is_left_alone(tmp_path):
         simulate(**STUDY, checkpoint=tmp_path)
 
 
+@pytest.mark.usefixtures("each_backend")
 def test_format_1_is_still_reused(tmp_path, computed):
     folder = shutil.copytree(oracles.DATA / "checkpoint_v1", tmp_path / "old")
     assert_frame_equal(simulate(**STUDY, checkpoint=folder), simulate(**STUDY), atol=1e-9)
