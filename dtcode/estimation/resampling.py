@@ -4,10 +4,9 @@ import warnings
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-import joblib
 import numpy as np
-from tqdm import tqdm
 
+from .._progress import progress_bar
 from .._typing import Floats, Ints, Seed
 from .existence import tally
 from .sums import Ranges
@@ -50,6 +49,8 @@ def in_batches(
     starts = range(0, n_resamples, size)
     threads = 1
     if workers != 1 and n * n_resamples > 2_000_000:  # or threads cost more than they save
+        import joblib
+
         affordable = max(2, 4_000_000 // (n * size))  # about 200 bytes a row and resample
         threads = min(joblib.effective_n_jobs(workers), affordable)
     if threads == 1:
@@ -57,10 +58,7 @@ def in_batches(
     else:
         pool = joblib.Parallel(threads, backend="threading", return_as="generator")
         batches = pool(joblib.delayed(run)(start) for start in starts)
-    if not progress:
-        yield from (result for result, _ in batches)
-        return
-    with tqdm(total=n_resamples, unit=" resamples", delay=2, leave=False) as bar:
+    with progress_bar(n_resamples, "resamples", progress) as bar:
         for result, count in batches:
             bar.update(count)
             yield result

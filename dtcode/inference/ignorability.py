@@ -159,7 +159,7 @@ def ignorability_test(
     workers : int
         Threads for a large test; -1 means all cores. It does not change the result.
     progress : bool
-        Whether a long run shows a bar on standard error.
+        Whether a long run shows a bar, in a terminal or a notebook.
 
     Returns
     -------

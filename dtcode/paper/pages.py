@@ -16,6 +16,8 @@ from typing import Any
 
 import jupytext
 
+from .._progress import is_watched
+
 _PACKAGE = Path(__file__).resolve().parents[1]
 # In a wheel the pages are inside the package; in a checkout they are beside it.
 SOURCE = _PACKAGE / "_source" if (_PACKAGE / "_source").is_dir() else _PACKAGE.parent
@@ -87,7 +89,9 @@ def own_kernel() -> Iterator[None]:
         spec = Path(folder, "kernels", "python3", "kernel.json")
         spec.parent.mkdir(parents=True)
         quiet = "--IPKernelApp.log_level=CRITICAL"
-        spec.write_text(json.dumps({**_KERNEL, "argv": [*launch, quiet]}))
+        # The kernel's standard error becomes ours, which may be a log.
+        env = {} if is_watched() else {"TQDM_DISABLE": "1"}
+        spec.write_text(json.dumps({**_KERNEL, "argv": [*launch, quiet], "env": env}))
         os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [folder, before]))
         try:
             yield

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from .. import _checks
+from .._progress import progress_bar
 from ..estimation import backend
 from ..estimation.existence import NoUniqueNPMLEError
 from ..estimation.resampling import DiscardedResamplesWarning, NoUsableResampleError
@@ -59,7 +59,7 @@ def simulate(
     checkpoint : path, optional
         A folder in which finished trials are kept, and from which they are reused.
     progress : bool
-        Whether a long run shows a bar on standard error.
+        Whether a long run shows a bar, in a terminal or a notebook.
     **test_options
         ``process``, ``distance``, ``method``, ``bandwidth``, ``null_bias`` and
         ``u_range``. Here ``null_bias="true"`` means each scenario's own G, and
@@ -112,9 +112,7 @@ def simulate(
     ]
     n_left = sum(len(numbers) for _, numbers in shares)
     with (
-        tqdm(
-            total=n_left, unit=" trials", delay=2, leave=False, disable=not progress
-        ) as bar,
+        progress_bar(n_left, "trials", progress) as bar,
         contextlib.closing(completed(jobs, workers, scheduler)) as batches,
     ):
         for s, batch in batches:
