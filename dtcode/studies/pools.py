@@ -5,11 +5,14 @@ import os
 import threading
 import time
 from collections.abc import Callable, Generator, Sequence
+from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
 import joblib
 
 Result = TypeVar("Result")
+
+_MOST_FAILURES = 4  # as on Dask
 
 
 def completed(
@@ -23,11 +26,39 @@ def completed(
     elif workers == 1 or len(jobs) == 1:
         yield from (job() for job in jobs)
     else:
+        yield from _on_processes(jobs, workers)
+
+
+def _on_processes(
+    jobs: Sequence[Callable[[], Result]], workers: int
+) -> Generator[Result, None, None]:
+    """Start a new pool for what is left, whenever a dead worker breaks one."""
+    left, n_failures = dict(enumerate(jobs)), 0
+    while left:
         pool = joblib.Parallel(
-            workers, backend="loky", return_as="generator_unordered", batch_size=1,
-            initializer=_die_with, initargs=(os.getpid(),),
-        )  # fmt: skip
-        yield from pool(joblib.delayed(job)() for job in jobs)
+            workers,
+            backend="loky",
+            return_as="generator_unordered",
+            batch_size=1,
+            initializer=_die_with,
+            initargs=(os.getpid(),),
+        )
+        try:
+            for k, result in pool([joblib.delayed(_numbered)(k, left[k]) for k in left]):
+                del left[k]
+                n_failures = 0
+                yield result
+        except BrokenProcessPool as error:
+            n_failures += 1
+            if n_failures == _MOST_FAILURES:
+                raise ChildProcessError(
+                    f"A worker process died {n_failures} times in a row. It may be out of "
+                    "memory: try fewer workers, or smaller samples."
+                ) from error
+
+
+def _numbered(k: int, job: Callable[[], Result]) -> tuple[int, Result]:
+    return k, job()
 
 
 def _die_with(parent: int) -> None:

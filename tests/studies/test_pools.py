@@ -1,5 +1,6 @@
 """Real processes, killed in mid-study. All traffic stays on the loopback interface."""
 
+import functools
 import os
 import signal
 import subprocess
@@ -9,14 +10,22 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, KilledWorker, LocalCluster
 from pandas.testing import assert_frame_equal
 
 from dtcode import Scenario, simulate
+from dtcode.studies.pools import completed
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="uses POSIX signals")
 
 STUDY = {"scenarios": Scenario(1, 100, 1, 2), "n_trials": 800, "progress": False}
+LOCAL = {
+    "n_workers": 2,
+    "threads_per_worker": 1,
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "worker_dashboard_address": None,
+}
 
 
 @pytest.fixture(scope="module")
@@ -72,14 +81,32 @@ def test_stopping_leaves_no_workers(tmp_path, how):
     wait_for(lambda: all(map(gone, children)))
 
 
-def test_dask_survives_a_killed_worker(tmp_path, uninterrupted):
-    local = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "worker_dashboard_address": None,
-    }
+def test_a_study_survives_a_killed_local_worker(tmp_path, uninterrupted):
+    with ThreadPoolExecutor() as pool:
+        study = pool.submit(simulate, **STUDY, workers=2, checkpoint=tmp_path)
+        wait_for(lambda: n_batches(tmp_path) or study.done())
+        children = psutil.Process().children()
+        next(c for c in children if "LokyProcess" in " ".join(c.cmdline())).kill()
+        assert not study.done()
+        assert_frame_equal(study.result(120), uninterrupted, check_exact=True)
+
+
+def test_a_job_that_always_kills_its_worker_ends_the_study():
+    fatal = functools.partial(os._exit, 1)
+    with pytest.raises(ChildProcessError, match="died 4 times"):
+        list(completed([fatal, os.getpid], workers=2, scheduler=None))
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        LocalCluster(**LOCAL) as cluster,
+        Client(cluster) as client,
+        ThreadPoolExecutor() as pool,
+    ):
+        study = pool.submit(list, completed([fatal, os.getpid], 1, client))
+        assert isinstance(study.exception(90), KilledWorker)
+
+
+def test_dask_survives_a_killed_worker(tmp_path, uninterrupted):
+    with (
+        LocalCluster(**LOCAL) as cluster,
         Client(cluster) as client,
         ThreadPoolExecutor() as pool,
     ):
