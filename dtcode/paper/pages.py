@@ -102,22 +102,49 @@ def own_kernel() -> Iterator[None]:
 def execute(notebook: Any, parameters: Mapping[str, Any], output: Path) -> Any:
     """Run a notebook through papermill, in the caller's folder."""
     import papermill
+    from nbclient.exceptions import DeadKernelError
 
     output.parent.mkdir(parents=True, exist_ok=True)
     try:
-        with own_kernel(), warnings.catch_warnings():
+        with own_kernel(), _keeping(output) as scratch, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # papermill's, about its own use of nbformat
             return papermill.execute_notebook(
-                copy.deepcopy(notebook), output, dict(parameters), kernel_name="python3",
-                progress_bar=False, stderr_file=sys.stderr,
+                copy.deepcopy(notebook),
+                str(scratch).replace("{", "{{").replace("}", "}}"),  # it is a template
+                dict(parameters),
+                kernel_name="python3",
+                progress_bar=False,
+                stderr_file=sys.stderr,
                 request_save_on_cell_execute=False,
-            )  # fmt: skip
+            )
+    except DeadKernelError:
+        raise ValueError(
+            "The page's Python process died, perhaps for lack of memory. Try smaller "
+            f"parameters.\nSee {output} for how far it got."
+        ) from None
     except papermill.PapermillExecutionError as error:
         if error.ename == "KeyboardInterrupt":
             raise KeyboardInterrupt from None
         raise ValueError(
             f"The page stopped with {error.ename}: {error.evalue}\nSee {output}."
         ) from None
+
+
+@contextlib.contextmanager
+def _keeping(output: Path) -> Iterator[Path]:
+    """Give papermill a file to write, and keep what it wrote even if it fails."""
+    import nbformat
+
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder, "page.ipynb")
+        try:
+            yield scratch
+        finally:
+            if scratch.exists():
+                written = nbformat.read(scratch, as_version=4)
+                # As its input path, papermill records the whole of the notebook.
+                written.metadata.papermill.update(input_path=None, output_path=str(output))
+                nbformat.write(written, output)
 
 
 def portable(notebook: Any) -> Any:
@@ -133,11 +160,8 @@ def portable(notebook: Any) -> Any:
         elif cell.cell_type == "code":
             cell.outputs = [out for out in cell.outputs if out.get("name") != "stderr"]
         cells.append(cell)
-        if (
-            caption := cell.metadata.get("mystnb", {})
-            .get("figure", {})
-            .pop("caption", None)
-        ):
+        figure = cell.metadata.get("mystnb", {}).get("figure", {})
+        if caption := figure.pop("caption", None):
             cells.append(nbformat.v4.new_markdown_cell(caption))
     result.cells, result.nbformat_minor = cells, 5
     for number, cell in enumerate(cells):
@@ -159,7 +183,9 @@ def to_html(notebook: Any, title: str) -> str:
     notebook = portable(notebook)
     for cell in notebook.cells:
         alt = cell.metadata.get("mystnb", {}).get("image", {}).get("alt")
-        for output in cell.get("outputs", ()) if alt else ():
+        if not alt:
+            continue
+        for output in cell.get("outputs", ()):
             output.get("metadata", {}).setdefault("image/png", {})["alt"] = alt
     exporter = HTMLExporter(template_name="basic", exclude_input_prompt=True)
     exporter.exclude_output_prompt = True

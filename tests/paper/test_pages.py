@@ -147,6 +147,20 @@ def test_run_refuses(cli, arguments, message):
     assert re.search(message, err, re.S)
 
 
+def test_a_dead_kernel_gets_a_message(cli):
+    Path("page.py").write_text("# %%\nprint(6 * 7)\n# %%\nimport os; os._exit(1)\n")
+    status, _, err = cli("run", "page.py")
+    assert (status, "Traceback" in err) == (1, False)
+    assert "process died" in err
+    assert text_of("results/page.ipynb") == "42"
+
+
+def test_the_output_goes_where_it_is_told_and_holds_the_page_once(cli):
+    Path("page.py").write_text("# %%\nunmistakable = 1\n")
+    assert cli("run", "page.py", "--out", "r{x}")[0] == 0
+    assert Path("r{x}/page.ipynb").read_text().count("unmistakable") == 1
+
+
 @pytest.mark.parametrize(
     ("default", "text", "expected"),
     [
