@@ -73,7 +73,7 @@ def command_example(a: Namespace) -> int:
 
 
 def _check_before_reading(a: Namespace) -> None:
-    _checks.count("n_resamples", a.n_resamples, 1, _checks.MAX_RESAMPLES)
+    _checks.count("--n-resamples", a.n_resamples, 1, _checks.MAX_RESAMPLES)
     _checks.positive("--level", a.level, 0.5)
     _checks.count("--seed", a.seed or 0, 0)
     _checks.workers(a.workers)

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from .._wording import options_as_flags
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -22,7 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     module, function = arguments.action
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), options_as_flags():
             warnings.showwarning = lambda message, *_, **__: complain("warning", message)
             action = getattr(importlib.import_module(module, __package__), function)
             return int(action(arguments))
@@ -47,13 +48,7 @@ def complain(kind: str, message: Any) -> None:
 
 
 def for_terminal(text: str) -> str:
-    """Spell options as flags, and keep control characters from acting."""
-    text = re.sub(r"\b(process|distance|method)='(\w+)'", r"--\1 \2", text)
-    text = re.sub(
-        r"\b(n_resamples|null_bias|u_range)\b",
-        lambda m: "--" + m[0].replace("_", "-"),
-        text,
-    )
+    """Keep control characters from acting."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda m: repr(m[0])[1:-1], text)
 
 

@@ -256,10 +256,7 @@ def solve_each(
     _merge(layout, t)
     for j in range(m):
         t.mass[j], t.observed[j] = mass[j], 0.0
-    for uneven in (
-        np.False_,
-        np.True_,
-    ):  # sooner than in `_newton`: no later step mends this one
+    for uneven in np.False_, np.True_:
         if _linearise(layout, t, uneven)[0] <= 1e2:
             break
     for first in range(0, len(scores), len(width)):

@@ -270,8 +270,12 @@ class NPMLE(StepEstimate):
         for curves in resampling.in_batches(job, w.n, n_resamples, rng):
             n_usable += len(curves)
             yield curves
-        advice = "The rest may understate the error; compare method='information'."
-        resampling.review_discards(n_usable, n_resamples, advice)
+        resampling.review_discards(
+            n_usable,
+            n_resamples,
+            consequence="The rest may understate the error.",
+            remedy="method='information' discards nothing.",
+        )
 
     def _information_variance(self, ranks: Ints) -> Floats:
         variance, m = np.zeros(len(ranks)), len(self.mass)

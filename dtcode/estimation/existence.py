@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from .._typing import Floats, Ints
+from .._wording import option
 from .backend import accelerated
 from .sample import Sample
 from .sums import Ranges
@@ -126,7 +127,8 @@ def _diagnose(sample: Sample, label: Ints) -> NoUniqueNPMLEError:
         f"{finding}\nThe largest linked group has {int(sizes.max()):,} of the {w.n:,} "
         f"rows, with {_spans(w.support, label == 0)}. Outside it: "
         f"{sample.where(groups > 0, most=25)}.\nYou can use the score test "
-        "(process='score'), which needs no NPMLE; check those rows for mistakes; or "
+        f"({option('process', 'score')}), which needs no NPMLE; check those rows for "
+        "mistakes; or "
         "analyse the largest group alone, which estimates the distribution within its "
         "range only."
     )

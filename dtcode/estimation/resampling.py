@@ -8,6 +8,7 @@ import numpy as np
 
 from .._progress import progress_bar
 from .._typing import Floats, Ints, Seed
+from .._wording import option
 from .existence import tally
 from .sums import Ranges
 from .windows import Windows
@@ -87,8 +88,8 @@ def obvious(
     below = np.concatenate([[0], np.cumsum(mass)])
     if np.min(below[w.hi] - below[w.lo]) < 1e-9:
         raise ValueError(
-            "null_bias is too uneven for method='obvious': some windows get almost no "
-            "mass. Use method='bootstrap'."
+            f"{option('null_bias')} is too uneven for {option('method', 'obvious')}: some "
+            f"windows get almost no mass. Use {option('method', 'bootstrap')}."
         )
     value = np.searchsorted(below, rng.uniform(below[lo], below[hi]), side="right") - 1
     value = np.clip(value, lo, hi - 1)
@@ -106,19 +107,18 @@ def obvious(
     )
 
 
-def review_discards(n_usable: int, n_resamples: int, consequence: str) -> None:
+def review_discards(n_usable: int, n_resamples: int, consequence: str, remedy: str) -> None:
     """Refuse if no resample had a unique NPMLE, and warn if over a tenth lacked one."""
     n_discarded = n_resamples - n_usable
     if not n_usable:
         raise NoUsableResampleError(
             f"None of the {n_resamples:,} resamples has a unique NPMLE: the sample's "
-            "windows barely link its values. process='score' and method='multiplier' "
-            "(for standard errors, method='information') discard nothing."
+            f"windows barely link its values. {remedy}"
         )
     if n_discarded > 0.1 * n_resamples:
         warnings.warn(
             f"{n_discarded:,} of {n_resamples:,} resamples had no unique NPMLE and were "
-            f"discarded. {consequence}",
+            f"discarded. {consequence} {remedy}",
             DiscardedResamplesWarning,
             stacklevel=3,
         )

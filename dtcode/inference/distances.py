@@ -3,6 +3,10 @@
 Each is set up once from the sample, and then measures the sample's process and every
 resample's alike. All are norms (square roots, not squares), so all shrink like
 1 / sqrt(n) under the null.
+
+A distance takes the distinct values, their masses under the null, and the bandwidth
+(None unless it is `kernel`). It returns a function from curves, one in each row, to
+their sizes. List it in `DISTANCES`, and the test, the studies and the command have it.
 """
 
 from collections.abc import Callable
@@ -53,6 +57,9 @@ DISTANCES: dict[str, Callable[[Floats, Floats, float | None], Norm]] = {
     "ad": ad,
     "kernel": kernel,
 }
+
+# These take the curve to be a difference of two CDFs, which G_n - alpha_n is not.
+FOR_CDFS_ONLY = ("ad", "kernel")
 
 
 def default_bandwidth(x: Floats) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _checks
 from .._typing import Floats, Seed
+from .._wording import option
 from ..estimation import backend, resampling
 from ..estimation.estimate import StepEstimate, ecdf, npmle
 from ..estimation.sample import Sample, require_sample
@@ -229,11 +230,15 @@ def ignorability_test(
         method=method,
         bandwidth=bandwidth,
     )
-    advice = (
-        "Had they counted, the p-value could be anywhere from {:.3g} to {:.3g}. "
-        "process='score' and method='multiplier' discard nothing."
+    low, high = result.pvalue_range
+    resampling.review_discards(
+        len(null),
+        n_resamples,
+        consequence=f"Had they counted, the p-value could be anywhere from {low:.3g} to "
+        f"{high:.3g}.",
+        remedy=f"{option('process', 'score')} and {option('method', 'multiplier')} discard "
+        "nothing.",
     )
-    resampling.review_discards(len(null), n_resamples, advice.format(*result.pvalue_range))
     return result
 
 

@@ -8,12 +8,14 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._typing import Floats
+from .._wording import option
 from ..estimation.sample import Sample
 from .calibration import METHODS
-from .distances import DISTANCES
+from .distances import DISTANCES, FOR_CDFS_ONLY
 from .processes import PROCESSES
 
 NullBias = Callable[[Floats], ArrayLike]
+ALL_METHODS = (*METHODS, "semiparametric")
 
 
 @dataclass(frozen=True)
@@ -30,38 +32,49 @@ class Options:
     def __post_init__(self) -> None:
         _checks.choice("process", self.process, PROCESSES)
         _checks.choice("distance", self.distance, DISTANCES)
-        _checks.choice("method", self.method, [*METHODS, "semiparametric"])
+        _checks.choice("method", self.method, ALL_METHODS)
         if self.bandwidth is not None:
             _checks.positive("bandwidth", self.bandwidth)
         if not (self.null_bias is None or callable(self.null_bias)):
             raise ValueError(f"null_bias must be a function; got {self.null_bias!r}.")
 
-        parametric = self.method == "semiparametric"
-        defaults = (self.process, self.distance, self.null_bias) == ("cdf", "ks", None)
-        refusals = {
-            "bandwidth belongs to distance='kernel'; no other distance smooths.": (
-                self.bandwidth is not None and self.distance != "kernel"
-            ),
-            f"distance={self.distance!r} needs a difference of distribution functions, "
-            "which process='sampling' is not. Use 'ks' or 'cvm'.": (
-                self.process == "sampling" and self.distance in ("ad", "kernel")
-            ),
-            "method='obvious' draws windows from the NPMLE, which process='score' does "
-            "without. Use 'bootstrap' or 'multiplier'.": (
-                self.process == "score" and self.method == "obvious"
-            ),
-            "method='semiparametric' is a likelihood-ratio test of a uniform U, so it "
-            "takes no process, distance or null_bias.": parametric and not defaults,
-            "method='semiparametric' needs u_range, the range of U in the population.": (
-                parametric and self.u_range is None
-            ),
-            "u_range belongs to method='semiparametric'.": (
-                not parametric and self.u_range is not None
-            ),
-        }
-        for reason, applies in refusals.items():
-            if applies:
-                raise ValueError(reason)
+        if reason := self._conflict():
+            raise ValueError(reason)
+
+    def _conflict(self) -> str | None:
+        process, distance = (
+            option("process", self.process),
+            option("distance", self.distance),
+        )
+        method = option("method", self.method)
+        if self.bandwidth is not None and self.distance != "kernel":
+            return (
+                f"{option('bandwidth')} belongs to {option('distance', 'kernel')}; no other "
+                "distance smooths."
+            )
+        if self.process == "sampling" and self.distance in FOR_CDFS_ONLY:
+            return (
+                f"{distance} needs a difference of distribution functions, which {process} "
+                "is not. Use 'ks' or 'cvm'."
+            )
+        if self.process == "score" and self.method == "obvious":
+            return (
+                f"{method} draws windows from the NPMLE, which {process} does without. Use "
+                "'bootstrap' or 'multiplier'."
+            )
+        if self.method == "semiparametric":
+            if (self.process, self.distance, self.null_bias) != ("cdf", "ks", None):
+                return (
+                    f"{method} is a likelihood-ratio test of a uniform U, so it takes no "
+                    f"process, distance or {option('null_bias')}."
+                )
+            if self.u_range is None:
+                return (
+                    f"{method} needs {option('u_range')}, the range of U in the population."
+                )
+        elif self.u_range is not None:
+            return f"{option('u_range')} belongs to {option('method', 'semiparametric')}."
+        return None
 
     def bias_at(self, sample: Sample) -> Floats | None:
         """Evaluate ``null_bias`` at the distinct values, scaled to a maximum of 1."""
@@ -78,9 +91,11 @@ class Options:
         bad = ~(np.isfinite(bias) & (bias > 0))
         if bad.any():
             raise ValueError(
-                "null_bias must be positive and finite at the data, but at x = "
-                f"{support[bad][0]:g} it is {bias[bad][0]:g}."
+                f"{option('null_bias')} must be positive and finite at the data, but at "
+                f"x = {support[bad][0]:g} it is {bias[bad][0]:g}."
             )
         if bias.min() < 1e-100 * bias.max():
-            raise ValueError("null_bias spans over 100 orders of magnitude at the data.")
+            raise ValueError(
+                f"{option('null_bias')} spans over 100 orders of magnitude at the data."
+            )
         return np.asarray(bias / bias.max())

@@ -8,6 +8,7 @@ from scipy import optimize, special
 
 from .. import _checks
 from .._typing import Floats
+from .._wording import option
 from ..estimation.estimate import StepEstimate
 from ..estimation.sample import Sample, require_sample
 from ..estimation.solver import ConvergenceError
@@ -107,7 +108,7 @@ def semiparametric_fit(sample: Sample, u_range: tuple[float, float]) -> Semipara
     if np.abs(found.jac).max() > 1e-4 or chance.min() < 1e-250:
         raise ConvergenceError(
             "The Beta likelihood has no maximum at moderate shapes (the search ended at "
-            f"{a:.3g} and {b:.3g}). Check u_range, or use the NPMLE."
+            f"{a:.3g} and {b:.3g}). Check {option('u_range')}, or use the NPMLE."
         )
     weights = w.ties / chance
     alpha, likelihood = float(w.n / weights.sum()), float(-w.n * found.fun)
@@ -122,8 +123,8 @@ def uniformity_test(fit: SemiparametricFit) -> tuple[float, float]:
     chance = beta_window(fit.sample.x, (1, 1), fit.u_range, fit.width)
     if np.ptp(chance) > 1e-6 * chance.max():
         raise ValueError(
-            "A uniform U on this u_range would not make the bias ignorable, so testing "
-            "for one answers another question. u_range must span at least "
+            "A uniform U on this range would not make the bias ignorable, so testing for "
+            f"one answers another question. {option('u_range')} must span at least "
             f"{fit.support[0] - fit.width:g} to {fit.support[-1]:g}."
         )
     statistic = max(2 * (fit.log_likelihood + float(np.log(chance).sum())), 0.0)
@@ -135,7 +136,9 @@ def _check_design(
 ) -> tuple[tuple[float, float], float]:
     ends = _checks.numbers("u_range", u_range)
     if ends.shape != (2,) or not -np.inf < ends[0] < ends[1] < np.inf:
-        raise ValueError(f"u_range must be two finite, ascending numbers; got {u_range}.")
+        raise ValueError(
+            f"{option('u_range')} must be two finite, ascending numbers; got {u_range}."
+        )
     widths = sample.v - sample.u
     width = float(np.median(widths))
     if not (0 < widths.min() <= widths.max() < np.inf and np.ptp(widths) < 1e-6 * width):
@@ -146,7 +149,8 @@ def _check_design(
     outside = (sample.u <= ends[0]) | (sample.u >= ends[1])
     if outside.any():
         raise ValueError(
-            f"u must lie strictly inside u_range, but does not in {sample.where(outside)}."
-            " If u is rounded, widen the range by half a unit at each end."
+            f"u must lie strictly inside {option('u_range')}, but does not in "
+            f"{sample.where(outside)}. If u is rounded, widen the range by half a unit at "
+            "each end."
         )
     return (float(ends[0]), float(ends[1])), width

@@ -60,7 +60,7 @@ def test_the_printed_seed_repeats_the_run(cli):
         (["a.csv", "--bandwidth", 1], "belongs to --distance kernel"),
         (["a.csv", "--report", "a.csv"], "will not be overwritten"),
         (["a.csv", "--report", "no/such.html"], "folder that exists"),
-        (["a.csv", "--by", "sex"], "no column 'sex'"),
+        (["a.csv", "--by", "null_bias"], "no column 'null_bias'"),
         (
             ["a.csv"],
             "Outside it: lines 2, 3.\nYou can use the score test (--process score)",
@@ -176,7 +176,10 @@ def test_example_overwrites_nothing(cli):
 @pytest.mark.parametrize(
     ("code", "absent"),
     [
-        ("import dtcode.cli.main as c; c._parser().format_help()", "numba numpy"),
+        (
+            "import dtcode.cli.main as c; c._parser().format_help()",
+            "numba pandas scipy.sparse",
+        ),
         ("import dtcode as d; d.npmle(d.Sample([1]))", "matplotlib IPython pandas"),
     ],
 )

@@ -133,6 +133,7 @@ def test_reproduce_without_the_data(cli, no_data):
     ("arguments", "message"),
     [
         (["simulation", "-p", "n_trails", 5], "Did you mean n_trials.*sample_sizes = "),
+        (["the_test", "-p", "n_resample", 5], "mean n_resamples.*  n_resamples = "),
         (["simulation", "-p", "n_trials", "many"], "same kind as 1000.*seed = 0"),
         (["simulation", "-p", "rhos", "[1, a]"], "same kind"),
         (["simulation", "--out", ROOT / "notebooks"], "would overwrite"),
