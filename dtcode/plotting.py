@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ._typing import Floats
 from .estimation.estimate import NPMLE, StepEstimate, ecdf
-from .inference.ignorability import IgnorabilityResult
+from .inference.result import IgnorabilityResult
 from .inference.semiparametric import SemiparametricFit
 
 __all__ = [

@@ -1,4 +1,4 @@
 """The ``dtcode`` command: flags in, text out.
 
-`main` has the flags, `data` runs ``dtcode test``, and `pages` runs the book's pages.
+`main` parses the `flags`, and hands over to `data` (``dtcode test``) or to `pages`.
 """

@@ -1,6 +1,5 @@
 """The ``dtcode`` command. It imports nothing heavy until it has work to do."""
 
-import argparse
 import importlib
 import io
 import os
@@ -8,16 +7,15 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
-from .. import __version__
 from .._wording import options_as_flags
+from .flags import build_parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    arguments = _parser().parse_args(argv)
+    arguments = build_parser().parse_args(argv)
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):  # a console may lack a name's letters
             stream.reconfigure(errors="backslashreplace")
@@ -50,87 +48,3 @@ def complain(kind: str, message: Any) -> None:
 def for_terminal(text: str) -> str:
     """Keep control characters from acting."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda m: repr(m[0])[1:-1], text)
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="dtcode",
-        description="Test whether the sampling bias of doubly truncated data is ignorable.",
-    )
-    parser.add_argument("--version", action="version", version=f"dtcode {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-
-    def command(name: str, module: str, summary: str) -> argparse.ArgumentParser:
-        sub = commands.add_parser(
-            name, help=summary, description=summary, allow_abbrev=False
-        )
-        sub.set_defaults(action=(module, f"command_{name}"))
-        return sub
-
-    _add_test_options(command("test", ".data", "Run the test on your own file."))
-    command("example", ".data", "Copy a synthetic example file to this folder.")
-    run = command("run", ".pages", "Run a chapter or notebook with new parameters.")
-    run.add_argument("page", metavar="NAME_OR_PATH", help="for instance, simulation")
-    reproduce = command("reproduce", ".pages", "Make the paper's figures and tables.")
-    for sub in run, reproduce:
-        sub.add_argument(
-            "-p", "--parameter", nargs=2, action="append", default=[],
-            metavar=("KEY", "VALUE"), help="set a parameter; a list is written '[1, 2]'",
-        )  # fmt: skip
-        sub.add_argument(
-            "--out", type=Path, default=Path("results"), metavar="DIR",
-            help="the output folder (default: results)",
-        )  # fmt: skip
-    return parser
-
-
-# fmt: off
-def _add_test_options(test: argparse.ArgumentParser) -> None:
-    test.add_argument("file", type=Path, metavar="FILE",
-        help="a text table or .xlsx, or a file of R, Stata, SAS or SPSS")
-
-    add = test.add_argument_group("columns of numbers").add_argument
-    add("--x", metavar="COLUMN", help="the value (default: x, in any letter case)")
-    add("--u", metavar="COLUMN", help="the lower limit (default: u)")
-    add("--v", metavar="COLUMN", help="the upper limit (default: v)")
-    add("--width", type=float, help="v - u, if the file has only one limit")
-    add("--truncation", choices=["double", "left", "right"], default="double",
-        help="left: only a lower limit; right: only an upper one")
-
-    add = test.add_argument_group("columns of dates").add_argument
-    add("--origin", metavar="COLUMN", help="when the clock starts, such as birth")
-    add("--event", metavar="COLUMN", help="when it stops, such as diagnosis")
-    add("--start", metavar="DATE_OR_COLUMN", help="the first day of recording")
-    add("--end", metavar="DATE_OR_COLUMN", help="the last day of recording")
-    add("--unit", choices=["days", "years"], default="days", help="default: days")
-
-    add = test.add_argument_group("only if the file is ambiguous").add_argument
-    add("--date-format", choices=["dmy", "mdy", "ymd", "excel"],
-        help="the order of day, month and year, or Excel's serial days")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
-    add("--encoding", help="such as cp1250")
-    add("--sheet", help="a workbook's sheet, or an R file's data frame")
-
-    add = test.add_argument_group("the test (the defaults give the paper's)").add_argument
-    add("--by", metavar="COLUMN", action="append",
-        help="test each group of rows on its own")
-    add("--n-resamples", type=int, default=9999, metavar="B", help="default: 9999")
-    add("--seed", type=int, help="default: a random one, which is printed")
-    add("--level", type=float, default=0.05, help="of the verdict (default: 0.05)")
-    add("--process", choices=["cdf", "sampling", "score"], default="cdf",
-        help="score needs no NPMLE")
-    add("--distance", choices=["ks", "cvm", "ad", "kernel"], default="ks")
-    add("--method", choices=["bootstrap", "multiplier", "obvious", "semiparametric"],
-        default="bootstrap", help="multiplier discards no resample")
-    add("--bandwidth", type=float, help="for --distance kernel")
-    add("--null-bias", metavar="COLUMN", help="a known bias a0(x), to test against")
-    add("--u-range", type=float, nargs=2, metavar=("LOW", "HIGH"),
-        help="the range of u in the population, for --method semiparametric")
-    add("--workers", type=int, default=-1, help="threads (default: all cores)")
-
-    add = test.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print JSON and nothing else")
-    add("--report", type=Path, metavar="OUT.html", help="write a page with the plots")
-    add("--export-estimate", type=Path, metavar="OUT.csv", help="write the estimated CDF")
-    add("--export-weights", type=Path, metavar="OUT.csv", help="write each row's weight")
-# fmt: on

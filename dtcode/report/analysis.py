@@ -9,12 +9,13 @@ import numpy as np
 
 from .. import __version__, _checks
 from .._typing import Floats
+from ..estimation.diagnosis import NoUniqueNPMLEError
 from ..estimation.estimate import NPMLE, ecdf, npmle
-from ..estimation.existence import NoUniqueNPMLEError
 from ..estimation.sample import Sample
 from ..estimation.solver import ConvergenceError
-from ..inference.ignorability import IgnorabilityResult, ignorability_test
+from ..inference.ignorability import ignorability_test
 from ..inference.independence import QuasiIndependenceResult, quasi_independence_test
+from ..inference.result import IgnorabilityResult
 from ..inference.semiparametric import SemiparametricFit
 
 _MOST_PAIRS = 5e9  # for the Kendall test: some seconds' work

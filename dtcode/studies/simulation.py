@@ -14,7 +14,7 @@ import pandas as pd
 from .. import _checks
 from .._progress import progress_bar
 from ..estimation import backend
-from ..estimation.existence import NoUniqueNPMLEError
+from ..estimation.diagnosis import NoUniqueNPMLEError
 from ..estimation.resampling import DiscardedResamplesWarning, NoUsableResampleError
 from ..estimation.solver import ConvergenceError
 from ..inference.ignorability import ignorability_test

@@ -177,7 +177,7 @@ def test_example_overwrites_nothing(cli):
     ("code", "absent"),
     [
         (
-            "import dtcode.cli.main as c; c._parser().format_help()",
+            "import dtcode.cli.main as c; c.build_parser().format_help()",
             "numba pandas scipy.sparse",
         ),
         ("import dtcode as d; d.npmle(d.Sample([1]))", "matplotlib IPython pandas"),
