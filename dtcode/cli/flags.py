@@ -4,6 +4,9 @@ import argparse
 from pathlib import Path
 
 from .. import __version__
+from ..inference.distances import DISTANCES
+from ..inference.options import ALL_METHODS
+from ..inference.processes import PROCESSES
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -72,10 +75,10 @@ def _add_test_options(test: argparse.ArgumentParser) -> None:
     add("--n-resamples", type=int, default=9999, metavar="B", help="default: 9999")
     add("--seed", type=int, help="default: a random one, which is printed")
     add("--level", type=float, default=0.05, help="of the verdict (default: 0.05)")
-    add("--process", choices=["cdf", "sampling", "score"], default="cdf",
+    add("--process", choices=list(PROCESSES), default="cdf",
         help="score needs no NPMLE")
-    add("--distance", choices=["ks", "cvm", "ad", "kernel"], default="ks")
-    add("--method", choices=["bootstrap", "multiplier", "obvious", "semiparametric"],
+    add("--distance", choices=list(DISTANCES), default="ks")
+    add("--method", choices=ALL_METHODS,
         default="bootstrap", help="multiplier discards no resample")
     add("--bandwidth", type=float, help="for --distance kernel")
     add("--null-bias", metavar="COLUMN", help="a known bias a0(x), to test against")

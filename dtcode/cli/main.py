@@ -1,4 +1,4 @@
-"""The ``dtcode`` command. It imports nothing heavy until it has work to do."""
+"""The ``dtcode`` command. It leaves the heavy imports until it has work to do."""
 
 import importlib
 import io

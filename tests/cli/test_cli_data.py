@@ -102,6 +102,18 @@ def test_the_command_takes_every_option_of_the_test(cli):
         )
 
 
+def test_a_new_distance_needs_only_its_entry(cli, monkeypatch):
+    monkeypatch.setitem(
+        distances.DISTANCES, "kuiper", lambda *_: lambda c: np.ptp(c, axis=1)
+    )
+    sample = dtcode.Scenario(1, 150, 1, 2).sample(0)
+    found = json.loads(
+        cli("test", write(sample), *QUICK, "--json", "--distance", "kuiper")[1]
+    )
+    curve = oracles.process("cdf", sample, sample.x)
+    assert found["statistic"] == pytest.approx(np.ptp(curve))
+
+
 def test_groups_reports_and_exports(cli):
     labels = ["=1+1", "<script>alert(1)</script> $\\oops$ \x1b[0m", "broken"]
     s = dtcode.Scenario(1, 202, 4, 1).sample(0)
