@@ -41,9 +41,15 @@ def command_test(a: Namespace) -> int:
         with _recording() as notes:
             sample = rows.sample()
         analysis = analyse(
-            sample, level=a.level, seed=seed, n_resamples=a.n_resamples, progress=True,
-            workers=a.workers, null_bias=rows.null_bias(), **options,
-        )  # fmt: skip
+            sample,
+            level=a.level,
+            seed=seed,
+            n_resamples=a.n_resamples,
+            progress=True,
+            workers=a.workers,
+            null_bias=rows.null_bias(),
+            **options,
+        )
         return replace(analysis, notes=(*file_notes, *notes, *analysis.notes))
 
     if a.by is None:

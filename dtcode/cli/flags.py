@@ -32,28 +32,43 @@ def build_parser() -> argparse.ArgumentParser:
     reproduce = command("reproduce", ".pages", "Make the paper's figures and tables.")
     for sub in run, reproduce:
         sub.add_argument(
-            "-p", "--parameter", nargs=2, action="append", default=[],
-            metavar=("KEY", "VALUE"), help="set a parameter; a list is written '[1, 2]'",
-        )  # fmt: skip
+            "-p",
+            "--parameter",
+            nargs=2,
+            action="append",
+            default=[],
+            metavar=("KEY", "VALUE"),
+            help="set a parameter; a list is written '[1, 2]'",
+        )
         sub.add_argument(
-            "--out", type=Path, default=Path("results"), metavar="DIR",
+            "--out",
+            type=Path,
+            default=Path("results"),
+            metavar="DIR",
             help="the output folder (default: results)",
-        )  # fmt: skip
+        )
     return parser
 
 
-# fmt: off
 def _add_test_options(test: argparse.ArgumentParser) -> None:
-    test.add_argument("file", type=Path, metavar="FILE",
-        help="a text table or .xlsx, or a file of R, Stata, SAS or SPSS")
+    test.add_argument(
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="a text table or .xlsx, or a file of R, Stata, SAS or SPSS",
+    )
 
     add = test.add_argument_group("columns of numbers").add_argument
     add("--x", metavar="COLUMN", help="the value (default: x, in any letter case)")
     add("--u", metavar="COLUMN", help="the lower limit (default: u)")
     add("--v", metavar="COLUMN", help="the upper limit (default: v)")
     add("--width", type=float, help="v - u, if the file has only one limit")
-    add("--truncation", choices=["double", "left", "right"], default="double",
-        help="left: only a lower limit; right: only an upper one")
+    add(
+        "--truncation",
+        choices=["double", "left", "right"],
+        default="double",
+        help="left: only a lower limit; right: only an upper one",
+    )
 
     add = test.add_argument_group("columns of dates").add_argument
     add("--origin", metavar="COLUMN", help="when the clock starts, such as birth")
@@ -63,27 +78,39 @@ def _add_test_options(test: argparse.ArgumentParser) -> None:
     add("--unit", choices=["days", "years"], default="days", help="default: days")
 
     add = test.add_argument_group("only if the file is ambiguous").add_argument
-    add("--date-format", choices=["dmy", "mdy", "ymd", "excel"],
-        help="the order of day, month and year, or Excel's serial days")
+    add(
+        "--date-format",
+        choices=["dmy", "mdy", "ymd", "excel"],
+        help="the order of day, month and year, or Excel's serial days",
+    )
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", help="such as cp1250")
     add("--sheet", help="a workbook's sheet, or an R file's data frame")
 
     add = test.add_argument_group("the test (the defaults give the paper's)").add_argument
-    add("--by", metavar="COLUMN", action="append",
-        help="test each group of rows on its own")
+    add(
+        "--by", metavar="COLUMN", action="append", help="test each group of rows on its own"
+    )
     add("--n-resamples", type=int, default=9999, metavar="B", help="default: 9999")
     add("--seed", type=int, help="default: a random one, which is printed")
     add("--level", type=float, default=0.05, help="of the verdict (default: 0.05)")
-    add("--process", choices=list(PROCESSES), default="cdf",
-        help="score needs no NPMLE")
+    add("--process", choices=list(PROCESSES), default="cdf", help="score needs no NPMLE")
     add("--distance", choices=list(DISTANCES), default="ks")
-    add("--method", choices=ALL_METHODS,
-        default="bootstrap", help="multiplier discards no resample")
+    add(
+        "--method",
+        choices=ALL_METHODS,
+        default="bootstrap",
+        help="multiplier discards no resample",
+    )
     add("--bandwidth", type=float, help="for --distance kernel")
     add("--null-bias", metavar="COLUMN", help="a known bias a0(x), to test against")
-    add("--u-range", type=float, nargs=2, metavar=("LOW", "HIGH"),
-        help="the range of u in the population, for --method semiparametric")
+    add(
+        "--u-range",
+        type=float,
+        nargs=2,
+        metavar=("LOW", "HIGH"),
+        help="the range of u in the population, for --method semiparametric",
+    )
     add("--workers", type=int, default=-1, help="threads (default: all cores)")
 
     add = test.add_argument_group("output").add_argument
@@ -91,4 +118,3 @@ def _add_test_options(test: argparse.ArgumentParser) -> None:
     add("--report", type=Path, metavar="OUT.html", help="write a page with the plots")
     add("--export-estimate", type=Path, metavar="OUT.csv", help="write the estimated CDF")
     add("--export-weights", type=Path, metavar="OUT.csv", help="write each row's weight")
-# fmt: on

@@ -78,11 +78,10 @@ def command_reproduce(a: Namespace) -> int:
         _write(record, a.out)
     _write(record, a.out)
     for item, reason in record["not_made"].items():
-        earlier = " The files of that name are from an earlier run."
-        complain(
-            "warning",
-            f"{item} was not made. {reason}{earlier * any(a.out.glob(f'{item}.*'))}",
-        )
+        message = f"{item} was not made. {reason}"
+        if any(a.out.glob(f"{item}.*")):
+            message += " The files of that name are from an earlier run."
+        complain("warning", message)
     return 0
 
 

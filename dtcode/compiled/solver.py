@@ -59,10 +59,18 @@ _BY_ROW, _OBSERVED, _MASS, _SCORE, _STEP = range(5)
 @inner
 def _tables(a: Floats, m: int, w: tuple[int, ...]) -> Tables:
     t = Tables(
-        lanes(a[0], w), lanes(a[1], w), lanes(a[2], w), lanes(a[3], w), lanes(a[4], w),
-        lanes(a[5], w), lanes(a[6], w), lanes(a[7], w), lanes(a[8], w), lanes(a[9], w),
+        lanes(a[0], w),
+        lanes(a[1], w),
+        lanes(a[2], w),
+        lanes(a[3], w),
+        lanes(a[4], w),
+        lanes(a[5], w),
+        lanes(a[6], w),
+        lanes(a[7], w),
+        lanes(a[8], w),
+        lanes(a[9], w),
         lanes(a[10], w),
-    )  # fmt: skip
+    )
     for k in range(2 * m + 1):
         t.deposits[k] = 0.0
     return t

@@ -23,6 +23,7 @@ class NoUniqueNPMLEError(ValueError):
 
     case: Literal["nonexistent", "not_unique"]
     groups: Ints
+    finding: str  # the message without its advice
 
 
 def diagnose(sample: Sample, label: Ints) -> NoUniqueNPMLEError:
@@ -48,31 +49,37 @@ def diagnose(sample: Sample, label: Ints) -> NoUniqueNPMLEError:
             "shrinks to zero."
         )
     else:
-        pieces = "; ".join(_spans(w.support, run == k) for k in range(min(len(sizes), 4)))
+        pieces = [_spans(w.support, run == k) for k in range(min(len(sizes), 4))]
+        if len(sizes) > 4:
+            pieces.append("...")
         finding = (
             f"The NPMLE is not unique. The sample falls into {len(sizes):,} pieces that "
-            f"no window links ({pieces}{'; ...' * (len(sizes) > 4)}), so the maximum "
+            f"no window links ({'; '.join(pieces)}), so the maximum "
             "exists, but any split of the mass between the pieces attains it."
         )
+    finding += (
+        f"\nThe largest linked group has {int(sizes.max()):,} of the {w.n:,} rows, with "
+        f"{_spans(w.support, label == 0)}. Outside it: {sample.where(groups > 0, most=25)}."
+    )
     error = NoUniqueNPMLEError(
-        f"{finding}\nThe largest linked group has {int(sizes.max()):,} of the {w.n:,} "
-        f"rows, with {_spans(w.support, label == 0)}. Outside it: "
-        f"{sample.where(groups > 0, most=25)}.\nYou can use the score test "
-        f"({option('process', 'score')}), which needs no NPMLE; check those rows for "
-        "mistakes; or "
-        "analyse the largest group alone, which estimates the distribution within its "
-        "range only."
+        f"{finding}\nYou can use the score test ({option('process', 'score')}), which "
+        "needs no NPMLE; check those rows for mistakes; or analyse the largest group "
+        "alone, which estimates the distribution within its range only."
     )
     error.case = "nonexistent" if crossing.any() else "not_unique"
-    error.groups = groups
+    error.groups, error.finding = groups, finding
     return error
 
 
 def _spans(support: Floats, chosen: np.ndarray, most: int = 3) -> str:
     """Write "x = 1 to 4 and 9" for the runs of chosen values."""
     edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
-    spans = [
-        f"{support[a]:.12g}" + f" to {support[b - 1]:.12g}" * int(b - a > 1)
-        for a, b in edges.reshape(-1, 2)[:most]
-    ]
-    return "x = " + " and ".join(spans + ["others"] * (len(edges) > 2 * most))
+    spans = []
+    for start, stop in edges.reshape(-1, 2)[:most]:
+        span = f"{support[start]:.12g}"
+        if stop - start > 1:
+            span += f" to {support[stop - 1]:.12g}"
+        spans.append(span)
+    if len(edges) > 2 * most:
+        spans.append("others")
+    return "x = " + " and ".join(spans)

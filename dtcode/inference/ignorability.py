@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import _checks
-from .._typing import Seed
+from .._typing import Floats, Seed
 from .._wording import option
 from ..estimation import backend, resampling
 from ..estimation.estimate import StepEstimate, ecdf, npmle
@@ -110,17 +110,20 @@ def ignorability_test(
 
     problem = Problem(w, fit.solution if fit else None, PROCESSES[process], bias)
     norm = DISTANCES[distance](w.support, null_fit.mass, bandwidth)
-    batches = resampling.in_batches(
-        lambda generator, size: norm(METHODS[method](problem, generator, size)),
-        w.n, n_resamples, rng, workers, progress,
-    )  # fmt: skip
+
+    def distances(generator: np.random.Generator, size: int) -> Floats:
+        return norm(METHODS[method](problem, generator, size))
+
+    batches = resampling.in_batches(distances, w.n, n_resamples, rng, workers, progress)
     null = np.concatenate(list(batches))
 
     # A curve within the solver's error of zero is zero, and a distance within that of
     # a resample is a tie. G_n is on the scale of alpha_n.
     unit = fit.alpha if fit and process == "sampling" else 1.0
-    curve = problem.observed * (np.abs(problem.observed).max() > 1e-9 * unit)
-    statistic = abs(float(norm(curve)[0]))
+    curve = problem.observed
+    if np.abs(curve).max() <= 1e-9 * unit:
+        curve = np.zeros_like(curve)
+    statistic = abs(float(norm(curve)[0]))  # D_n, with the defaults
     result = IgnorabilityResult(
         statistic=statistic,
         pvalue=int(np.sum(null >= statistic * (1 - 1e-5))) / max(len(null), 1),

@@ -49,8 +49,8 @@ class Options:
         method = option("method", self.method)
         if self.bandwidth is not None and self.distance != "kernel":
             return (
-                f"{option('bandwidth')} belongs to {option('distance', 'kernel')}; no other "
-                "distance smooths."
+                f"{option('bandwidth')} belongs to {option('distance', 'kernel')}; no "
+                "other distance smooths."
             )
         if self.process == "sampling" and self.distance in FOR_CDFS_ONLY:
             return (

@@ -97,9 +97,13 @@ def semiparametric_fit(sample: Sample, u_range: tuple[float, float]) -> Semipara
     start = np.zeros(2)
     for _ in range(5):  # a search can stall after a wild step, and a fresh one goes on
         found = optimize.minimize(
-            loss, start, jac="3-point", method="L-BFGS-B", bounds=[(-12, 6)] * 2,
+            loss,
+            start,
+            jac="3-point",
+            method="L-BFGS-B",
+            bounds=[(-12, 6)] * 2,
             options={"ftol": 1e-14, "gtol": 1e-8},
-        )  # fmt: skip
+        )
         start = found.x
         if np.abs(found.jac).max() < 1e-6:
             break

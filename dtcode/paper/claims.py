@@ -1,7 +1,7 @@
 """Each number and statement of the paper's Sections 3 and 4, as a check that can fail."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -34,9 +34,9 @@ class Claim:
     @property
     def verdict(self) -> str:
         """One of "agrees", "differs" and "not checkable"."""
-        return (
-            "not checkable" if self.holds is None else "agrees" if self.holds else "differs"
-        )
+        if self.holds is None:
+            return "not checkable"
+        return "agrees" if self.holds else "differs"
 
 
 def simulation_claims(trials: pd.DataFrame, with_300: pd.DataFrame) -> list[Claim]:
@@ -64,16 +64,32 @@ def simulation_claims(trials: pd.DataFrame, with_300: pd.DataFrame) -> list[Clai
     return [
         *_model_claims(),
         *_table_claims(compare(rates)),
-        Claim("The level", "is not exceeded", highest(excess),
-              _SAMPLING, excess <= Z_LIMIT),
-        Claim("The level at B = 300", "is sometimes violated", highest(excess_300),
-              _SAMPLING, excess_300 > Z_LIMIT or None),
+        Claim(
+            "The level", "is not exceeded", highest(excess), _SAMPLING, excess <= Z_LIMIT
+        ),
+        Claim(
+            "The level at B = 300",
+            "is sometimes violated",
+            highest(excess_300),
+            _SAMPLING,
+            excess_300 > Z_LIMIT or None,
+        ),
         *_trend_claims(rates, uniform),
-        Claim("Discarded trials", "are few", f"{100 * lost:.1f} % overall",
-              "wording: under a tenth", lost < 0.1),
-        Claim("Trials with every resample usable", "most", f"{100 * whole:.0f} %",
-              "wording: over half", whole > 0.5),
-    ]  # fmt: skip
+        Claim(
+            "Discarded trials",
+            "are few",
+            f"{100 * lost:.1f} % overall",
+            "wording: under a tenth",
+            lost < 0.1,
+        ),
+        Claim(
+            "Trials with every resample usable",
+            "most",
+            f"{100 * whole:.0f} %",
+            "wording: over half",
+            whole > 0.5,
+        ),
+    ]
 
 
 def _model_claims() -> Iterator[Claim]:
@@ -186,27 +202,23 @@ def _trend_claims(rates: pd.DataFrame, uniform: str) -> Iterator[Claim]:
 
 def application_claims(facts: Mapping[str, Any]) -> list[Claim]:
     """Judge Section 4, given the result of `measure_applications` or `stored_facts`."""
-    claims = [
-        Claim(f"{_LABELS[name]}: {subject}", *rest)
-        for name, printed in published.APPLICATIONS.items()
-        for rows in (
-            _numbers(printed, facts[name]),
-            _statements(name, printed, facts[name]),
-        )
-        for subject, *rest in rows
-    ]
+    claims = []
+    for name, printed in published.APPLICATIONS.items():
+        ours = facts[name]
+        for claim in *_numbers(printed, ours), *_statements(name, printed, ours):
+            claims.append(replace(claim, subject=f"{_LABELS[name]}: {claim.subject}"))
     early, late = (facts[f"parkinson_{k}"]["statistic"] for k in ("early", "late"))
     texts = "much clearer than Early", f"$D_n$ is {late / early:.1f} times as large"
     return [*claims, Claim("Late: bias", *texts, "wording: 2 or more", late >= 2 * early)]
 
 
-def _numbers(printed: Mapping[str, float], ours: Mapping[str, float]) -> Iterator[Any]:
+def _numbers(printed: Mapping[str, float], ours: Mapping[str, float]) -> Iterator[Claim]:
     n = printed["n"]
-    yield "sample size", f"{n}", f"{ours['n']}", "exact", ours["n"] == n
+    yield Claim("sample size", f"{n}", f"{ours['n']}", "exact", ours["n"] == n)
     if before := printed.get("n_before_omissions"):
         mine = ours["n_before_omissions"]
         if mine == ours["n"]:
-            yield (
+            yield Claim(
                 "size before omissions",
                 f"{before}",
                 "DTDA lacks those rows",
@@ -214,18 +226,26 @@ def _numbers(printed: Mapping[str, float], ours: Mapping[str, float]) -> Iterato
                 None,
             )
         else:
-            yield "size before omissions", f"{before}", f"{mine}", "exact", mine == before
-    spans = [("window width", (printed["width"],) * 2, (ours["narrowest"], ours["widest"]))]
+            yield Claim(
+                "size before omissions", f"{before}", f"{mine}", "exact", mine == before
+            )
+    spans = [
+        (
+            "window width",
+            (printed["width"], printed["width"]),
+            (ours["narrowest"], ours["widest"]),
+        )
+    ]
     if "oldest" in printed:
-        spans += [("ages", *((d["youngest"], d["oldest"]) for d in (printed, ours)))]  # type: ignore[list-item]
+        ages = [(d["youngest"], d["oldest"]) for d in (printed, ours)]
+        spans.append(("ages", ages[0], ages[1]))
     for subject, a, b in spans:
-        texts = (" to ".join(dict.fromkeys(f"{end:g}" for end in ends)) for ends in (a, b))
-        yield subject, *texts, "exact", a == b
+        yield Claim(subject, _span(*a), _span(*b), "exact", a == b)
     for key, subject in ("statistic", "$D_n$"), ("truncation_rate", r"$1-\alpha_n$"):
         if key in printed:
             close = abs(ours[key] - printed[key]) < 1e-4
             basis = "printing: ±0.0001"
-            yield subject, f"{printed[key]:.4f}", f"{ours[key]:.5f}", basis, close
+            yield Claim(subject, f"{printed[key]:.4f}", f"{ours[key]:.5f}", basis, close)
 
     size, lost = published.N_RESAMPLES, printed.get("n_discarded", 0)
     usable = ours["n_resamples"] - ours["n_discarded"]
@@ -234,48 +254,93 @@ def _numbers(printed: Mapping[str, float], ours: Mapping[str, float]) -> Iterato
     error = np.sqrt(top * (1 - top) * (1 / usable + 1 / (size - lost)))
     mine_p = f"{ours['pvalue']:.4f}" if ours["pvalue"] else f"< 1/{usable}"
     close = bool(abs(ours["pvalue"] - printed["pvalue"]) <= Z_LIMIT * error)
-    yield "p-value", f"{printed['pvalue']:.4f}", mine_p, _SAMPLING, close
+    yield Claim("p-value", f"{printed['pvalue']:.4f}", mine_p, _SAMPLING, close)
     a_word, b_word = (
         "rejects" if d["pvalue"] <= 0.05 else "accepts" for d in (printed, ours)
     )
-    yield "test at 5 %", a_word, b_word, "exact", a_word == b_word
+    yield Claim("test at 5 %", a_word, b_word, "exact", a_word == b_word)
     if lost:
         share = ours["n_discarded"] / ours["n_resamples"]
         z = binomial_z(share, ours["n_resamples"], lost / size, size)
         subject = f"resamples discarded, of {size}"
-        yield subject, f"{lost}", f"{share * size:.0f}", _SAMPLING, bool(abs(z) <= Z_LIMIT)
+        yield Claim(
+            subject, f"{lost}", f"{share * size:.0f}", _SAMPLING, bool(abs(z) <= Z_LIMIT)
+        )
 
 
 def _statements(
     name: str, printed: Mapping[str, float], f: Mapping[str, float]
-) -> Iterator[Any]:
-    # fmt: off
-    yield ("error ratio", "several, at most values", f"median {f['median_ratio']:.1f}",
-           "wording: 2 or more", f["median_ratio"] >= 2)
+) -> Iterator[Claim]:
+    yield Claim(
+        "error ratio",
+        "several, at most values",
+        f"median {f['median_ratio']:.1f}",
+        "wording: 2 or more",
+        f["median_ratio"] >= 2,
+    )
     if name == "childhood_cancer":
         slack = Z_LIMIT * printed["largest_ratio"] / np.sqrt(2 * published.N_RESAMPLES)
         close = bool(abs(f["largest_ratio"] - printed["largest_ratio"]) <= slack)
-        yield ("largest error ratio", f"{printed['largest_ratio']}",
-               f"{f['largest_ratio']:.2f}", _SAMPLING, close)
-        yield ("ECDF", "close to the NPMLE", f"within {f['statistic']:.3f}",
-               "wording: within 0.05", f["statistic"] < 0.05)
-        yield ("$G_n$", "roughly constant", f"p = {f['flatness_pvalue']:.2f} for $D_n^G$",
-               "wording: not rejected at 5 %", f["flatness_pvalue"] > 0.05)
+        yield Claim(
+            "largest error ratio",
+            f"{printed['largest_ratio']}",
+            f"{f['largest_ratio']:.2f}",
+            _SAMPLING,
+            close,
+        )
+        yield Claim(
+            "ECDF",
+            "close to the NPMLE",
+            f"within {f['statistic']:.3f}",
+            "wording: within 0.05",
+            f["statistic"] < 0.05,
+        )
+        yield Claim(
+            "$G_n$",
+            "roughly constant",
+            f"p = {f['flatness_pvalue']:.2f} for $D_n^G$",
+            "wording: not rejected at 5 %",
+            f["flatness_pvalue"] > 0.05,
+        )
         return
-    yield ("error ratio", "larger on the left",
-           f"{f['lower_ratio']:.1f} against {f['upper_ratio']:.1f}",
-           "wording: means over the two halves", f["lower_ratio"] > f["upper_ratio"])
+    yield Claim(
+        "error ratio",
+        "larger on the left",
+        f"{f['lower_ratio']:.1f} against {f['upper_ratio']:.1f}",
+        "wording: means over the two halves",
+        f["lower_ratio"] > f["upper_ratio"],
+    )
     if name == "parkinson_early":
-        yield ("$G_n$", "increasing", f"rank correlation {f['trend']:.2f}",
-               "wording: over 0.8", f["trend"] > 0.8)
+        yield Claim(
+            "$G_n$",
+            "increasing",
+            f"rank correlation {f['trend']:.2f}",
+            "wording: over 0.8",
+            f["trend"] > 0.8,
+        )
         return
-    yield ("largest error ratio", f"over {printed['ratio_exceeds']}",
-           f"{f['largest_ratio']:.1f}", "exact",
-           f["largest_ratio"] > printed["ratio_exceeds"])
-    yield (f"$G_n$ below age {printed['rarely_seen_below']}", "extremely low",
-           f"up to {f['young_chance']:.2f} of its peak", "wording: under a tenth",
-           f["young_chance"] < 0.1)
-    yield ("largest gap", "in the left tail",
-           f"at the {100 * f['location_quantile']:.0f} % point of the data",
-           "wording: in the lowest quarter", f["location_quantile"] < 0.25)
-    # fmt: on
+    yield Claim(
+        "largest error ratio",
+        f"over {printed['ratio_exceeds']}",
+        f"{f['largest_ratio']:.1f}",
+        "exact",
+        f["largest_ratio"] > printed["ratio_exceeds"],
+    )
+    yield Claim(
+        f"$G_n$ below age {printed['rarely_seen_below']}",
+        "extremely low",
+        f"up to {f['young_chance']:.2f} of its peak",
+        "wording: under a tenth",
+        f["young_chance"] < 0.1,
+    )
+    yield Claim(
+        "largest gap",
+        "in the left tail",
+        f"at the {100 * f['location_quantile']:.0f} % point of the data",
+        "wording: in the lowest quarter",
+        f["location_quantile"] < 0.25,
+    )
+
+
+def _span(low: float, high: float) -> str:
+    return f"{low:g}" if low == high else f"{low:g} to {high:g}"

@@ -61,9 +61,8 @@ def _split(text: str, default: Any) -> Any:
     if not (default and isinstance(default[0], str)):
         text = text.replace("(", "[").replace(")", "]")
     items = yaml.load(f"[{text}]", yaml.BaseLoader)
-    return (
-        items[0] if _depth(items) > max(_depth(default), 1) and len(items) == 1 else items
-    )
+    had_brackets = len(items) == 1 and _depth(items) > max(_depth(default), 1)
+    return items[0] if had_brackets else items
 
 
 def _depth(value: Any) -> int:

@@ -30,10 +30,18 @@ def grid(
 
     Each is a list, one item, or the text of either, which is what papermill passes.
     """
-    given = targets, models, sample_sizes, widths, rhos
-    lists = [ast.literal_eval(g) if isinstance(g, str) else g for g in given]
-    lists = [g if np.ndim(g) > (k == 0) else [g] for k, g in enumerate(lists)]
-    return [Scenario(m, n, w, r, t) for t, m, n, w, r in itertools.product(*lists)]
+    lists = [_as_list(given) for given in (models, sample_sizes, widths, rhos)]
+    return [
+        Scenario(model, n, width, rho, target)
+        for target in _as_list(targets, item_dimensions=1)
+        for model, n, width, rho in itertools.product(*lists)
+    ]
+
+
+def _as_list(given: Any, item_dimensions: int = 0) -> Any:
+    if isinstance(given, str):
+        given = ast.literal_eval(given)
+    return given if np.ndim(given) > item_dimensions else [given]
 
 
 def study(

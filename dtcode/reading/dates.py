@@ -140,7 +140,9 @@ def _read(
                     else "Give day, month and year, as in 2014-12-31."
                 )
             )
-    for name, cells in columns.items() if faults == [0, 0] else ():
+    if faults != [0, 0]:  # one order only is given, or fits
+        return best
+    for name, cells in columns.items():
         differs = np.abs(readings[0][name][:, 0] - readings[1][name][:, 0]) > 0
         if differs.any():
             raise ValueError(
@@ -214,7 +216,9 @@ def _cell(cell: Any, order: str) -> _Day:
         (month,) = (
             {int(m)} if m.isdigit() else {k for s, k in _MONTHS.items() if s.startswith(m)}
         )
-        year = int(y) + (len(y) == 2) * (2000 if int(y) < 69 else 1900)
+        year = int(y)
+        if len(y) == 2:
+            year += 2000 if year < 69 else 1900
         day = dt.date(year, month, int(d)).toordinal() - _EPOCH
     except (ValueError, OverflowError):
         return _Day(np.inf)

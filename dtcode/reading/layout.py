@@ -87,9 +87,21 @@ def read_sample(
     array([57., 62.])
     """
     layout = Layout(
-        x, u, v, width, truncation, origin, event, start, end, unit, date_format,
-        decimal, encoding, sheet,
-    )  # fmt: skip
+        x,
+        u,
+        v,
+        width,
+        truncation,
+        origin,
+        event,
+        start,
+        end,
+        unit,
+        date_format,
+        decimal,
+        encoding,
+        sheet,
+    )
     return layout.read(source).sample()
 
 
@@ -240,7 +252,7 @@ class Layout:
     def _number_columns(self) -> dict[str, str]:
         sides = {"double": "uv", "left": "u", "right": "v"}[self.truncation]
         if self.width is not None:
-            sides = "u" if self.u else "v" if self.v else ""
+            sides = "".join(side for side in "uv" if getattr(self, side))
         return {role: str(getattr(self, role) or role) for role in "x" + sides}
 
     def _limits(
@@ -255,11 +267,10 @@ class Layout:
                     "--width needs one limit: name its column with --u or --v."
                 )
             return x, v - self.width, v
-        if (
-            v is not None
-            and (wrong := np.abs(v - u - self.width) > 1e-9 * self.width).any()
-        ):
-            raise ValueError(f"v - u is not the width given in {table.where(wrong)}.")
+        if v is not None:
+            wrong = np.abs(v - u - self.width) > 1e-9 * self.width
+            if wrong.any():
+                raise ValueError(f"v - u is not the width given in {table.where(wrong)}.")
         return x, u, u + self.width
 
     def _from_dates(self, table: Table) -> tuple[Floats, Floats | None, Floats | None]:

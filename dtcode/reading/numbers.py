@@ -90,7 +90,9 @@ def read_numbers(
         )
 
     first, *others = readings.values()
-    for name, cells in columns.items() if others else ():
+    if not others:
+        return first
+    for name, cells in columns.items():
         differs = (first[name] != others[0][name]) & ~np.isnan(first[name])
         if differs.any() and not _plainly_decimal(cells, differs, delimiter):
             raise ValueError(

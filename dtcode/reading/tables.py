@@ -57,9 +57,11 @@ class Wanted:
                 found[name] = exact[0]
         if lacking := [name for name in self.required if name not in found]:
             names = [repr(str(cell).strip()[:60]) for cell in header if _key(cell)]
+            if len(names) > 50:
+                names[50:] = ["..."]
             raise ValueError(
                 f"There is no column {' or '.join(map(repr, lacking))}. The columns are: "
-                f"{', '.join(names[:50]) or 'none'}{', ...' * (len(names) > 50)}.\nThey "
+                f"{', '.join(names) or 'none'}.\nThey "
                 "come from the row of names. Choose among them with --x, --u and --v, or "
                 "for dates --origin and --event. With one limit only, give --width, or "
                 "--truncation left or right. In Python these are keyword arguments."

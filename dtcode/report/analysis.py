@@ -228,7 +228,7 @@ def analyse(
         fit = fit or npmle(sample)
         ratio = _error_ratio(fit) if isinstance(fit, NPMLE) else None
     except NoUniqueNPMLEError as error:
-        finding = str(error).rpartition("\n")[0].replace("\n", " ")
+        finding = error.finding.replace("\n", " ")
         notes.append(f"{finding} The score test cannot see a bias between unlinked groups.")
     except ConvergenceError:
         notes.append("The NPMLE or its standard error could not be computed accurately.")

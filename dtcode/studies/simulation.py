@@ -203,9 +203,12 @@ def _run(
             with warnings.catch_warnings():  # they are counted instead
                 warnings.simplefilter("ignore", DiscardedResamplesWarning)
                 r = ignorability_test(
-                    scenario.sample(rng), n_resamples=n_resamples, rng=rng, workers=1,
+                    scenario.sample(rng),
+                    n_resamples=n_resamples,
+                    rng=rng,
+                    workers=1,
                     **vars(options),
-                )  # fmt: skip
+                )
             trials.append(Trial(k, r.statistic, r.pvalue, r.n_discarded, "tested"))
         except NoUniqueNPMLEError as error:
             trials.append(Trial(k, None, None, 0, error.case))
