@@ -44,7 +44,7 @@ def _count(
 
 @inner
 def _is_linked(ties: Ints, memory: Ints) -> bool:
-    """Sweep as `existence.find_groups` does, until the first group is complete."""
+    """Sweep as `existence._sweep` does, until the first group is complete."""
     first, last, present = memory[0], memory[1], memory[2]
     begins, ends = memory[3], memory[4]
     m, n_present = len(ties), 0

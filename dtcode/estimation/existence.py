@@ -41,23 +41,39 @@ def tally(rows: Ints, value: Ints, ranges: Ranges, screen: bool) -> tuple[Ints, 
 
 
 def find_groups(value: Ints, lo: Ints, hi: Ints) -> Ints:
-    """Label the strongly connected groups of the values present, from 0.
+    """Label the strongly connected groups of the values present, from 0."""
+    # The windows of the j-th value present hold the values first[j]:last[j].
+    m = hi.max()
+    first, last = np.full(m, m), np.zeros(m, hi.dtype)
+    np.minimum.at(first, value, lo)
+    np.maximum.at(last, value, hi)
+    present = np.flatnonzero(last)
+    first, last = present.searchsorted(first[present]), present.searchsorted(last[present])
+
+    # Neighbours that reach each other are in one group, so treat each such run as one.
+    j = np.arange(1, len(present))
+    opens_run = np.concatenate([[True], (last[:-1] <= j) | (first[1:] >= j)])
+    starts, run = np.flatnonzero(opens_run), np.cumsum(opens_run) - 1
+    first, last = np.minimum.reduceat(first, starts), np.maximum.reduceat(last, starts)
+    return _sweep(run[first].tolist(), (run[last - 1] + 1).tolist())[run]
+
+
+def _sweep(first: list[int], last: list[int]) -> Ints:
+    """Label the groups of a graph in which node j has arrows to ``first[j]:last[j]``.
 
     The groups that are still open form a stack, in which each reaches the next. A new
-    value swallows those that it reaches back into, and a group is complete once it
-    cannot reach the next value.
+    node swallows those that it reaches back into, and a group is complete once it
+    cannot reach the next node.
     """
-    first, last = _reach(value, lo, hi)
     label, n_groups = np.empty(len(first), np.intp), 0
     members: list[int] = []  # of the open groups, in order
     stack: list[tuple[int, int]] = []  # where each begins in members, and its reach
-    for j, (start, end) in enumerate(zip(first.tolist(), last.tolist(), strict=True)):
-        begin = len(members)
+    for j in range(len(first)):
+        begin, end = len(members), last[j]
         members.append(j)
-        while stack and members[begin - 1] >= start:
+        while stack and members[begin - 1] >= first[j]:
             begin, reach = stack.pop()
-            if reach > end:
-                end = reach
+            end = max(end, reach)
         stack.append((begin, end))
         while stack and stack[-1][1] <= j + 1:
             begin, _ = stack.pop()
@@ -65,13 +81,3 @@ def find_groups(value: Ints, lo: Ints, hi: Ints) -> Ints:
             del members[begin:]
             n_groups += 1
     return label
-
-
-def _reach(value: Ints, lo: Ints, hi: Ints) -> tuple[Ints, Ints]:
-    """Among the values present, the windows of the j-th hold ``first[j]:last[j]``."""
-    m = hi.max()
-    first, last = np.full(m, m), np.zeros(m, hi.dtype)
-    np.minimum.at(first, value, lo)
-    np.maximum.at(last, value, hi)
-    present = np.flatnonzero(last)
-    return np.searchsorted(present, first[present]), np.searchsorted(present, last[present])
