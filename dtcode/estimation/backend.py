@@ -39,7 +39,10 @@ def choose(work: float = 0) -> Any:
     if setting == "numpy":
         return None
     if not setting:
-        return _loader.load(may_compile=work >= LARGE)
+        twins = _loader.load(may_compile=work >= LARGE)
+        if not twins:
+            _loader.count(work)
+        return twins
     _checks.choice("DTCODE_BACKEND", setting, ("numpy", "numba"))
     if twins := _loader.load(may_compile=True, forced=True):
         return twins
@@ -54,12 +57,20 @@ class _Loader:
         self.failure = ""
         self._tried_disk = self._tried_compiler = False
         self._lock = threading.Lock()
+        self._plain_work = 0.0
+
+    def count(self, work: float) -> None:
+        """Say, once, when small jobs have added up to more than the compiler's time."""
+        before, self._plain_work = self._plain_work, self._plain_work + work
+        if self._tried_disk and not self.failure and before < 10 * LARGE <= before + work:
+            _say("to speed up many small jobs, run once with DTCODE_BACKEND=numba.")
 
     def load(self, may_compile: bool, forced: bool = False) -> Any:
-        if self.twins:
-            return self.twins
+        if self.twins or self._tried_compiler or (self._tried_disk and not may_compile):
+            with self._lock:  # another thread may still be at it
+                return self.twins
         if importlib.util.find_spec("numba") is None:
-            self.failure = "numba is not installed"
+            self.failure, self._tried_compiler = "numba is not installed", True
             return None
         if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0" and not forced:
             return None  # as Python loops, the twins are far slower than NumPy

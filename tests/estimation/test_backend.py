@@ -74,6 +74,14 @@ def test_a_small_job_never_compiles(tmp_path):
     assert not list(tmp_path.rglob("*.nbc"))
 
 
+def test_many_small_jobs_get_one_hint(tmp_path):
+    pytest.importorskip("numba")
+    loop = (
+        "from dtcode.estimation import backend as b; [b.choose(10**6) for _ in range(99)]"
+    )
+    assert python("-c", loop, NUMBA_CACHE_DIR=tmp_path)[1].count("DTCODE_BACKEND") == 1
+
+
 def test_a_large_job_says_that_it_compiles_and_later_ones_gain(tmp_path):
     pytest.importorskip("numba")
     out, err = python("-c", LARGE, NUMBA_CACHE_DIR=tmp_path)
