@@ -1,16 +1,20 @@
 """Progress bars, for a person who is watching."""
 
+import contextlib
 import sys
-from typing import NoReturn
-
-from tqdm import tqdm
+from collections.abc import Callable, Iterator
 
 
-def progress_bar(total: int, unit: str, wanted: bool) -> "tqdm[NoReturn]":
-    """Make a bar that appears after two seconds, in a terminal or a notebook only."""
+@contextlib.contextmanager
+def progress_bar(total: int, unit: str, wanted: bool) -> Iterator[Callable[[int], object]]:
+    """Give a function that advances a bar, shown after two seconds if anyone watches."""
     if not (wanted and is_watched()):
-        return tqdm(disable=True)
-    return tqdm(total=total, unit=f" {unit}", delay=2, leave=False)
+        yield lambda count: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=total, unit=f" {unit}", delay=2, leave=False) as bar:
+        yield bar.update
 
 
 def is_watched() -> bool:

@@ -3,12 +3,14 @@ import sys
 from pathlib import Path
 
 import pytest
+import tqdm.std
 
 from dtcode._progress import progress_bar
 
 PAGE = """# %%
 from dtcode._progress import is_watched, progress_bar
-print(is_watched(), progress_bar(1, "trials", True).disable)
+with progress_bar(1, "trials", True) as advance:
+    print(is_watched(), advance.__self__.disable)
 """
 
 
@@ -17,10 +19,12 @@ print(is_watched(), progress_bar(1, "trials", True).disable)
     [(True, True, True), (True, False, False), (False, True, False)],
 )
 def test_bars_go_to_terminals_only(monkeypatch, terminal, wanted, shown):
+    minutes = iter(range(0, 10**6, 60))
+    monkeypatch.setattr(tqdm.std, "time", lambda: next(minutes))
     monkeypatch.setattr(sys, "stderr", io.StringIO())
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
-    with progress_bar(3, "trials", wanted) as bar:
-        bar.refresh()
+    with progress_bar(3, "trials", wanted) as advance:
+        advance(1)
     assert ("trials" in sys.stderr.getvalue()) == shown
 
 

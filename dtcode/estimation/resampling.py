@@ -59,9 +59,9 @@ def in_batches(
     else:
         pool = joblib.Parallel(threads, backend="threading", return_as="generator")
         batches = pool(joblib.delayed(run)(start) for start in starts)
-    with progress_bar(n_resamples, "resamples", progress) as bar:
+    with progress_bar(n_resamples, "resamples", progress) as advance:
         for result, count in batches:
-            bar.update(count)
+            advance(count)
             yield result
 
 

@@ -155,6 +155,8 @@ class Sample:
         x, u, v = self.x, self.u, self.v
         if np.isinf(x).any():
             raise ValueError(f"x is infinite in {self.where(np.isinf(x))}.")
+        if np.all((u <= x) & (x <= v)):
+            return
         slack = rounding_slack(x, x)
         outside = (x + slack < u) | (x - slack > v)
         if not outside.any():

@@ -56,7 +56,7 @@ class Windows(Ranges):
         lo, hi = locate(support, x, u, v)
         window = np.unique(lo.astype(np.int64) * (len(x) + 1) + hi, return_inverse=True)[1]
         order = np.argsort(window.astype(np.int64) * len(x) + value)
-        leads = np.diff(window[order], prepend=-1) > 0
+        leads = np.concatenate([[True], window[order[1:]] > window[order[:-1]]])
 
         # Neighbours add to the same slots and would wait for each other, so deal them
         # out in four interleaved runs. Seeded results depend on this order.

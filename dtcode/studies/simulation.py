@@ -112,14 +112,14 @@ def simulate(
     ]
     n_left = sum(len(numbers) for _, numbers in shares)
     with (
-        progress_bar(n_left, "trials", progress) as bar,
+        progress_bar(n_left, "trials", progress) as advance,
         contextlib.closing(completed(jobs, workers, scheduler)) as batches,
     ):
         for s, batch in batches:
             if stores:
                 stores[s].save(batch)
             done[s] |= {trial.trial: trial for trial in batch}
-            bar.update(len(batch))
+            advance(len(batch))
 
     rows = [
         (s.model, s.n, s.width, s.rho, *s.target, *done[s][k])
