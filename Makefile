@@ -44,6 +44,7 @@ clean:
 	rm -rf _build
 
 $(READY): requirements.txt pyproject.toml
+	@$(PYTHON) book/_tools/check_python.py
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
