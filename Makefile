@@ -2,12 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
+OLDEST := _build/oldest
 BUILD := $(BIN)/jupyter-book build . --warningiserror --keep-going
 
 # The pages of one build share their simulated trials through this folder.
 book draft pdf refresh: export DTCODE_CHECKPOINT ?= $(CURDIR)/_build/trials
 
-.PHONY: book draft pdf test test-site lint refresh benchmark lock clean
+.PHONY: book draft pdf test test-site test-oldest lint refresh benchmark lock clean
 
 book: $(READY) clean  ## recompute everything, and build _build/html
 	$(BUILD) --all
@@ -21,6 +22,12 @@ pdf: $(READY)  ## _build/book.pdf; needs Chromium or Chrome
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+test-oldest:  ## the tests, at the lower bounds in pyproject.toml; needs uv
+	uv venv --clear --python 3.11 $(OLDEST)
+	uv pip install --quiet --python $(OLDEST) --resolution lowest-direct --editable '.[dask]'
+	uv pip install --quiet --python $(OLDEST) hatchling hypothesis playwright psutil pytest pytest-xdist
+	NUMBA_CACHE_DIR=$(CURDIR)/$(OLDEST)/cache $(OLDEST)/bin/pytest --numprocesses auto --maxprocesses 4
 
 test-site: $(READY)  ## check the result of `make book` in Chromium
 	$(BIN)/pytest -m site tests/test_site.py

@@ -105,7 +105,9 @@ def _r_frames(contents: bytes, suffix: str) -> dict[str, Any]:
 
     def dates(numbers: Any, attributes: Any, unit: str) -> Any:
         floats: Any = np.ma.filled(np.ma.asarray(numbers, dtype=float), np.nan)
-        times = pd.to_datetime(floats, unit=unit)  # type: ignore[call-overload]
+        # In milliseconds, since nanoseconds end in 2262 and 9999-12-31 is a common date.
+        milliseconds = np.floor(floats * {"D": 86_400_000, "s": 1000}[unit])
+        times = pd.DatetimeIndex(milliseconds.astype("datetime64[ms]"))
         zone = next(iter(attributes.get("tzone", ())), "") or "UTC"
         return times.tz_localize("UTC").tz_convert(str(zone)).tz_localize(None).array
 
