@@ -7,17 +7,21 @@ an otherwise idle machine. The row on surpyval is skipped unless that is install
 import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["MKL_NUM_THREADS"] = "1"
+os.environ["DTCODE_BACKEND"] = "numba"
 
 import itertools
 import platform
 import resource
+import subprocess
 import sys
+import tempfile
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import Any
+from unittest import mock
 
 import baselines
 import numpy as np
@@ -71,8 +75,31 @@ def against_baseline(times: np.ndarray) -> str:
 
 def cancer() -> Rows:
     """Time the paper's first application."""
-    times = one_test(dtcode.load_dataset("childhood_cancer"))
-    yield "Childhood cancer test, B = 500, one thread", "150 x", against_baseline(times)
+    sample = dtcode.load_dataset("childhood_cancer")
+    work = "Childhood cancer test, B = 500, one thread"
+    yield work, "150 x", against_baseline(one_test(sample))
+    with mock.patch.dict(os.environ, DTCODE_BACKEND="numpy"):
+        times = one_test(sample)
+    yield "The same, NumPy only", "5 x", against_baseline(times)
+
+
+def first_run() -> Rows:
+    """Time the README's command with nothing compiled, and once all is."""
+    command = [sys.executable, "-m", "dtcode", "test", str(dtcode.example_file())]
+    command += ["--origin", "birth", "--event", "diagnosis", "--report", "report.html"]
+    command += ["--start", "2010-01-01", "--end", "2014-12-31"]
+    with tempfile.TemporaryDirectory() as folder:
+        env = os.environ | {"NUMBA_CACHE_DIR": folder, "DTCODE_BACKEND": ""}
+        how = {"cwd": folder, "env": env, "check": True, "capture_output": True}
+        few = [*command, "--n-resamples", "999"]
+        cold = [seconds(subprocess.run, c, repeats=1, **how) for c in (few, command)]
+        warm = [seconds(subprocess.run, c, **how) for c in (few, command)]
+    for name, most, first, later in zip(["999", "9999"], [3, 5], cold, warm, strict=True):
+        yield (
+            f"The README's `dtcode test`, B = {name}: nothing compiled, against a later run",
+            f"at most {most} x",
+            f"{first / later:.1f} x ({first:.1f} s against {later:.1f} s)",
+        )
 
 
 def cells() -> Rows:
@@ -181,7 +208,7 @@ def peer() -> Rows:
         )
 
 
-BENCHMARKS = {f.__name__: f for f in (cancer, cells, cores, scale, steps, peer)}
+BENCHMARKS = {f.__name__: f for f in (cancer, first_run, cells, cores, scale, steps, peer)}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
