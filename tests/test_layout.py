@@ -1,0 +1,71 @@
+"""Imports point one way, down the map in CONTRIBUTING.md."""
+
+import ast
+import importlib.util
+import re
+import sys
+
+from oracles import ROOT
+
+PACKAGE = ROOT / "dtcode"
+MAP = re.findall(r"^\| `(\w+)(?:/|\.py)` \|", (ROOT / "CONTRIBUTING.md").read_text(), re.M)
+# Conveniences that hand over to a layer above, and import it only when called.
+UPWARD = {
+    ("estimation.sample", "reading"),  # Sample.from_dates
+    ("estimation.estimate", "plotting"),  # .plot()
+    ("inference.result", "plotting"),
+}
+
+
+def imports():
+    """Yield each module, a name that it imports, and whether it does so at the top."""
+    for path in PACKAGE.rglob("*.py"):
+        parts = path.relative_to(ROOT).with_suffix("").parts
+        if parts[-1] == "__main__":
+            continue
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Import):
+                names = [alias.name for alias in node.names]
+            elif isinstance(node, ast.ImportFrom):
+                relative = "." * node.level + (node.module or "")
+                base = importlib.util.resolve_name(relative, ".".join(parts[:-1]))
+                names = [f"{base}.{alias.name}" for alias in node.names]
+            else:
+                continue
+            for name in names:
+                yield ".".join(parts[1:]), name.split("."), node in tree.body
+
+
+def test_the_map_is_the_folder_listing():
+    listing = [p.stem for p in PACKAGE.iterdir() if p.is_dir() or p.suffix == ".py"]
+    assert sorted(MAP) == sorted(name for name in listing if not name.startswith("__"))
+
+
+def test_imports_point_down():
+    upward = set()
+    for module, name, at_top in imports():
+        if name[0] != "dtcode" or name[1] == "__version__":
+            continue
+        if MAP.index(name[1]) < MAP.index(module.split(".")[0]):
+            upward.add((module, name[1]))
+            assert not at_top, module
+    assert upward == UPWARD
+
+
+def test_numba_stays_in_its_folder():
+    users = {
+        module.split(".")[0]
+        for module, name, _ in imports()
+        if name[0] in ("numba", "llvmlite") or name[:2] == ["dtcode", "compiled"]
+    }
+    assert users == {"compiled"}
+
+
+def test_the_method_needs_only_numpy_and_scipy():
+    libraries = {
+        name[0]
+        for module, name, at_top in imports()
+        if at_top and module.startswith(("estimation", "inference"))
+    }
+    assert libraries - sys.stdlib_module_names == {"dtcode", "numpy", "scipy"}
