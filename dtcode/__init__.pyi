@@ -2,11 +2,11 @@ from . import paper as paper
 from . import plotting as plotting
 from .estimation.diagnosis import NoUniqueNPMLEError as NoUniqueNPMLEError
 from .estimation.estimate import ECDF as ECDF
-from .estimation.estimate import NPMLE as NPMLE
 from .estimation.estimate import ConfidenceInterval as ConfidenceInterval
 from .estimation.estimate import StepEstimate as StepEstimate
 from .estimation.estimate import ecdf as ecdf
-from .estimation.estimate import npmle as npmle
+from .estimation.npmle import NPMLE as NPMLE
+from .estimation.npmle import npmle as npmle
 from .estimation.resampling import DiscardedResamplesWarning as DiscardedResamplesWarning
 from .estimation.resampling import NoUsableResampleError as NoUsableResampleError
 from .estimation.sample import Sample as Sample

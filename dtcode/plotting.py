@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ._typing import Floats
-from .estimation.estimate import NPMLE, StepEstimate, ecdf
+from .estimation.estimate import StepEstimate, ecdf
+from .estimation.npmle import NPMLE
 from .inference.result import IgnorabilityResult
 from .inference.semiparametric import SemiparametricFit
 

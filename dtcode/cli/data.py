@@ -13,7 +13,8 @@ from pathlib import Path
 import pandas as pd
 
 from .. import _checks
-from ..estimation.estimate import NPMLE, ecdf
+from ..estimation.estimate import ecdf
+from ..estimation.npmle import NPMLE
 from ..inference.options import Options
 from ..reading.datasets import example_file
 from ..reading.layout import Layout, Records

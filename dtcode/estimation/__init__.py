@@ -1,4 +1,4 @@
 """The sample, the NPMLE and its resamples, in NumPy and SciPy.
 
-Read `sample`, `windows`, `existence`, `solver`, `estimate` and `resampling`, in turn.
+Read `sample`, `windows`, `sums`, `existence`, `newton`, `npmle` and `resampling` in turn.
 """

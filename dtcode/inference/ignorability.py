@@ -6,7 +6,8 @@ from .. import _checks
 from .._typing import Floats, Seed
 from .._wording import option
 from ..estimation import backend, resampling
-from ..estimation.estimate import StepEstimate, ecdf, npmle
+from ..estimation.estimate import StepEstimate, ecdf
+from ..estimation.npmle import npmle
 from ..estimation.sample import Sample, require_sample
 from .calibration import METHODS, Problem
 from .distances import DISTANCES, default_bandwidth

@@ -9,7 +9,8 @@ import numpy as np
 from scipy import stats
 
 from .._typing import Floats, Seed
-from ..estimation.estimate import NPMLE, ecdf, npmle
+from ..estimation.estimate import ecdf
+from ..estimation.npmle import NPMLE, npmle
 from ..estimation.resampling import DiscardedResamplesWarning
 from ..inference.ignorability import ignorability_test
 from ..inference.independence import quasi_independence_test

@@ -10,7 +10,8 @@ import numpy as np
 from .. import __version__, _checks
 from .._typing import Floats
 from ..estimation.diagnosis import NoUniqueNPMLEError
-from ..estimation.estimate import NPMLE, ecdf, npmle
+from ..estimation.estimate import ecdf
+from ..estimation.npmle import NPMLE, npmle
 from ..estimation.sample import Sample
 from ..estimation.solver import ConvergenceError
 from ..inference.ignorability import ignorability_test

@@ -1,0 +1,222 @@
+"""The Efron-Petrosian estimator, with its standard errors."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._typing import Floats, Ints, Seed
+from . import backend, resampling
+from .estimate import ConfidenceInterval, StepEstimate, normal_quantile
+from .existence import require_unique
+from .sample import Sample, require_sample
+from .solver import Solution, solve
+from .sums import Ranges
+from .windows import locate
+
+Method = Literal["bootstrap", "information"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NPMLE(StepEstimate):
+    """The Efron-Petrosian estimates F_n, K_n, G_n and alpha_n. See `npmle`."""
+
+    solution: Solution = field(kw_only=True)
+
+    @cached_property
+    def alpha(self) -> float:
+        """alpha_n, the chance that a member of the population is observed."""
+        return min(float(len(self.sample) / self._inverse_window_mass.sum()), 1.0)
+
+    @cached_property
+    def truncation_mass(self) -> Floats:
+        """The mass that K_n puts on each row's window, in the caller's order."""
+        inverse = self._inverse_window_mass
+        return self._by_row(inverse / inverse.sum())
+
+    def sampling_probability(self, t: ArrayLike) -> Floats:
+        """Estimate G(t) = P(U <= t <= V), the chance that a value ``t`` is observed."""
+        t, s = _checks.points("t", t), self.sample
+        grid, index = np.unique(t, return_inverse=True)
+        if not t.size:
+            return t
+        on_grid = Ranges(*locate(grid, s.x, s.u, s.v), len(grid))
+        total = on_grid.covering(self.truncation_mass)
+        covered = on_grid.covering(np.ones(len(s))) > 0  # elsewhere it is exactly zero
+        return np.clip(total * covered, 0, 1)[index.reshape(t.shape)]
+
+    def standard_error(
+        self,
+        t: ArrayLike,
+        *,
+        method: Method = "bootstrap",
+        n_resamples: int = 999,
+        rng: Seed = None,
+    ) -> Floats:
+        """Compute the standard error of ``cdf(t)``.
+
+        Parameters
+        ----------
+        t : array_like
+            Where to evaluate it.
+        method : {"bootstrap", "information"}
+            The simple bootstrap, as in the paper, or the inverse of the observed
+            information, which is not random and costs one linear solve for each ``t``.
+        n_resamples : int
+            For the bootstrap. Resamples with no unique NPMLE are left out, with a
+            warning if they are over a tenth.
+        rng : int or numpy.random.Generator, optional
+            The seed of the bootstrap.
+
+        Returns
+        -------
+        ndarray
+            Shaped like ``t``.
+        """
+        _checks.choice("method", method, ("bootstrap", "information"))
+        ranks, index = self._distinct_ranks(t)
+        if method == "information":
+            return np.sqrt(self._information_variance(ranks))[index]
+        count, total, squares = 0, np.zeros(len(ranks)), np.zeros(len(ranks))
+        for curves in self._resampled(ranks, n_resamples, rng):
+            errors = curves - self._cumulative[ranks]
+            count += len(errors)
+            total += errors.sum(axis=0)
+            squares += (errors**2).sum(axis=0)
+        if count < 2:
+            raise resampling.NoUsableResampleError(
+                "Only one resample has a unique NPMLE, and a standard error needs two. "
+                "Raise n_resamples, or use method='information'."
+            )
+        return np.sqrt(np.maximum(squares - total**2 / count, 0) / (count - 1))[index]
+
+    def confidence_interval(
+        self,
+        t: ArrayLike,
+        confidence_level: float = 0.95,
+        *,
+        method: Method = "bootstrap",
+        n_resamples: int = 999,
+        rng: Seed = None,
+    ) -> ConfidenceInterval:
+        """Compute pointwise confidence limits for F(t).
+
+        Parameters
+        ----------
+        t : array_like
+            Where to evaluate them.
+        confidence_level : float
+            Between 0 and 1.
+        method : {"bootstrap", "information"}
+            Percentiles of the simple bootstrap, or a normal interval on the logit
+            scale from the observed information.
+        n_resamples, rng
+            As for `standard_error`.
+
+        Returns
+        -------
+        ConfidenceInterval
+            The pair ``(low, high)``. Below the smallest value and from the largest
+            on, every fit is 0 or 1, so the interval has no width.
+        """
+        _checks.choice("method", method, ("bootstrap", "information"))
+        z = normal_quantile(confidence_level)
+        if method == "information":
+            p, q = self.cdf(t), self.sf(t)
+            error = self.standard_error(t, method=method)
+            factor = np.exp(np.minimum(z * error / np.where(p * q > 0, p * q, 1), 500))
+            return ConfidenceInterval(p / (p + q * factor), p / (p + q / factor))
+        ranks, index = self._distinct_ranks(t)
+        if len(ranks) * _checks.count("n_resamples", n_resamples) > 10**8:
+            raise ValueError(
+                f"Percentiles of {n_resamples:,} resamples at {len(ranks):,} points "
+                "would take gigabytes. Ask for fewer points or resamples."
+            )
+        curves = np.concatenate(list(self._resampled(ranks, n_resamples, rng)))
+        tail = (1 - confidence_level) / 2
+        low, high = np.quantile(curves, [tail, 1 - tail], axis=0)
+        return ConfidenceInterval(low[index], high[index])
+
+    @cached_property
+    def _inverse_window_mass(self) -> Floats:
+        return 1 / self.sample.windows.inside(self.mass)
+
+    def _distinct_ranks(self, t: ArrayLike) -> tuple[Ints, Ints]:
+        rank = self._rank(t)
+        ranks, index = np.unique(rank, return_inverse=True)
+        return ranks, index.reshape(rank.shape)
+
+    def _resampled(self, ranks: Ints, n_resamples: int, rng: Seed) -> Iterator[Floats]:
+        _checks.count("n_resamples", n_resamples, 2, _checks.MAX_RESAMPLES)
+        w = self.sample.windows
+        backend.choose(work=w.n * n_resamples)
+
+        def job(generator: np.random.Generator, size: int) -> Floats:
+            mass = self.solution.refit(*resampling.simple(w, generator, size))
+            total = np.cumsum(mass, axis=1)
+            return np.asarray(total[:, ranks - 1] / total[:, -1:] * (ranks > 0))
+
+        n_usable = 0
+        for curves in resampling.in_batches(job, w.n, n_resamples, rng):
+            n_usable += len(curves)
+            yield curves
+        resampling.review_discards(
+            n_usable,
+            n_resamples,
+            consequence="The rest may understate the error.",
+            remedy="method='information' discards nothing.",
+        )
+
+    def _information_variance(self, ranks: Ints) -> Floats:
+        variance, m = np.zeros(len(ranks)), len(self.mass)
+        interior = np.flatnonzero((ranks > 0) & (ranks < m))
+        backend.choose(work=len(self.sample) * len(interior))
+        size = resampling.batch_size(len(self.sample))
+        for start in range(0, len(interior), size):
+            which = interior[start : start + size]
+            below = np.arange(m) < ranks[which, None]
+            # The delta method: mass * slope is the gradient of F(t) in the log masses.
+            t = self.support[ranks[which, None] - 1]
+            slope = np.where(below, self.sf(t), -self.cdf(t))
+            variance[which] = (slope * self.solution.respond(slope * self.mass)).sum(1)
+        return variance
+
+
+def npmle(sample: Sample) -> NPMLE:
+    """Estimate the distribution of X, correcting for double truncation.
+
+    This is the nonparametric maximum likelihood estimator of Efron and Petrosian
+    (1999), equations (4) and (6) of the paper. Its CDF is accurate to 1e-8.
+
+    Parameters
+    ----------
+    sample : Sample
+        The data. X is assumed independent of its limits: see `quasi_independence_test`.
+
+    Returns
+    -------
+    NPMLE
+
+    Raises
+    ------
+    NoUniqueNPMLEError
+        If the likelihood has no maximum, or several.
+    ConvergenceError
+        If the accuracy cannot be reached in floating point.
+
+    Examples
+    --------
+    >>> import dtcode
+    >>> sample = dtcode.Sample(x=[3, 4, 4, 5, 6, 7], u=[1, 1, 2, 2, 3, 3])
+    >>> print(f"{dtcode.npmle(sample).cdf(3):.4f}")
+    0.1667
+    """
+    require_sample(sample)
+    backend.choose(work=len(sample))
+    require_unique(sample)
+    solution = solve(sample.windows)
+    return NPMLE(sample, sample.windows.support, solution.mass.copy(), solution=solution)
