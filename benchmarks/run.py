@@ -96,7 +96,7 @@ def first_run() -> Rows:
         warm = [seconds(subprocess.run, c, **how) for c in (few, command)]
     for name, most, first, later in zip(["999", "9999"], [3, 5], cold, warm, strict=True):
         yield (
-            f"The README's `dtcode test`, B = {name}: nothing compiled, against a later run",
+            f"The README's `dtcode test`, B = {name}: first run, against a later one",
             f"at most {most} x",
             f"{first / later:.1f} x ({first:.1f} s against {later:.1f} s)",
         )

@@ -4,7 +4,7 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from .._typing import Floats, Ints
 from ..estimation import backend
@@ -29,8 +29,8 @@ class QuasiIndependenceResult:
     n_comparable : int
         The number of pairs in which each value lies in the other's window.
     reliable : bool
-        False, after a warning, if the unbiased estimate of the variance came out
-        negative. Then only ``tau`` can be used.
+        False, after a warning, if the unbiased estimate of the variance was not
+        positive. A lower bound then stands in for it, and the p-value is rough.
     """
 
     statistic: float
@@ -60,7 +60,7 @@ def quasi_independence_test(sample: Sample) -> QuasiIndependenceResult:
     Raises
     ------
     ValueError
-        If too few pairs are comparable to estimate the variance.
+        If no comparable pair differs in both x and a limit.
 
     Examples
     --------
@@ -78,32 +78,51 @@ def quasi_independence_test(sample: Sample) -> QuasiIndependenceResult:
     backend.choose(work=np.sum(hi - lo, dtype=float) / 300)  # pairs that cost a row's fit
     sums, products, pairs = compare_pairs(x, u, v, lo, hi)
 
-    # The variance of a U-statistic comes from pairs of pairs that share a row.
-    n, total = w.n, sums.sum(axis=1) / 2
-    shared = sums @ sums.T - 2 * products
-    same = products[0, 0] == products[0, 1] == products[1, 1]
-    sides = [k for k in range(1 if same else 2) if products[k, k]]
-    covariance = shared[np.ix_(sides, sides)] * (n - 1) / max(n - 2, 1)
-    spectrum = np.linalg.eigvalsh(covariance)
-    if not sides or np.abs(spectrum).min() <= 1e-12 * np.abs(spectrum).max():
+    sides = _informative_sides(products)
+    if not sides:
         raise ValueError(
-            "Quasi-independence cannot be tested: too few comparable pairs differ in "
-            f"both x and a limit ({pairs:,} pairs are comparable)."
+            f"Quasi-independence cannot be tested: {pairs:,} pairs of rows are comparable, "
+            "and none of them differs in both x and a limit."
         )
-    reliable = bool(spectrum[0] > 0)
+    left, right = (sums.sum(axis=1) / (2 * pairs)).tolist()
+    statistic, reliable = _chi_square(sums[sides], products[np.ix_(sides, sides)])
     if not reliable:
         warnings.warn(
-            "The estimated variance of Kendall's tau is negative, as can happen with "
-            "few comparable pairs. The chi-square and its p-value mean nothing here.",
+            "The unbiased estimate of the variance of Kendall's tau is not positive, so a "
+            "lower bound stands in for it. The p-value is rough.",
             RuntimeWarning,
             stacklevel=2,
         )
-    statistic = float(total[sides] @ np.linalg.solve(covariance, total[sides]))
-    left, right = (total / pairs).tolist()
-    pvalue = float(special.chdtrc(len(sides), max(statistic, 0)))
+    pvalue = float(scipy.special.chdtrc(len(sides), statistic))
     return QuasiIndependenceResult(
         statistic, pvalue, len(sides), (left, right), pairs, reliable
     )
+
+
+def _informative_sides(products: Floats) -> list[int]:
+    """Leave out a limit that orders no pair, or that orders them as the other does."""
+    sides = [k for k in (0, 1) if products[k, k]]
+    if products[0, 0] == products[1, 1] == abs(products[0, 1]):
+        return sides[:1]
+    return sides
+
+
+def _chi_square(sums: Floats, products: Floats) -> tuple[float, bool]:
+    """Standardise the totals of the signs, and say whether the variance was positive.
+
+    Under the null a pair's sign has mean zero, and pairs with no row in common are
+    independent. So a total's variance has a term for each single pair, and one for each
+    two pairs that share a row. Squaring the rows' sums gives the second kind once, and
+    the first kind twice.
+    """
+    covariance = sums @ sums.T - products
+    # On these axes the two totals are uncorrelated, and single pairs contribute 1.
+    variances, axes = scipy.linalg.eigh(covariance, products)
+    reliable = bool(variances[0] > 1e-9)
+    if not reliable:
+        variances = np.maximum(variances, 1)  # shared rows can only add to the true one
+    totals = axes.T @ sums.sum(axis=1) / 2
+    return float(np.sum(totals**2 / variances)), reliable
 
 
 def _ranks(values: Floats, x: Floats) -> Ints:
