@@ -25,6 +25,8 @@ def options_as_flags() -> Iterator[None]:
 
 def option(name: str, value: str | float | None = None) -> str:
     """Spell an option: ``process='score'`` in Python, ``--process score`` in a shell."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
     if _flags:
         flag = "--" + name.replace("_", "-")
         return flag if value is None else f"{flag} {value}"
@@ -52,6 +54,10 @@ class RowNames:
         if lines is None:
             return cls(np.arange(n), from_file=False)
         return cls(lines, from_file=True)
+
+    def only(self, which: NDArray[np.bool_]) -> "RowNames":
+        """Keep the names of some rows."""
+        return RowNames(self.numbers[which], self.from_file)
 
     def __call__(self, which: NDArray[np.bool_], most: int = 8) -> str:
         """Write "lines 4, 9 and 3 more"."""

@@ -73,6 +73,16 @@ def distance(name, curve, t, mass, bandwidth):
     return np.sqrt(jumps @ norm.pdf(t[:, None] - t, scale=bandwidth * 2**0.5) @ jumps)
 
 
+def in_years(rng, n, kind, width=5, growth=0.0):
+    """A skewed age in whole years: "rounded" after it was selected, or truly "discrete"."""
+    x, u = 30 * rng.beta(2, 5, 30 * n), rng.uniform(-width - 1, 31, 30 * n)
+    born = rng.random(len(u)) < np.exp(growth * (u - 31))
+    if kind == "discrete":
+        x, u = np.floor(x), np.floor(u)
+    seen = np.flatnonzero(born & (u <= x) & (x <= u + width))[:n]
+    return np.floor([x[seen], u[seen], u[seen] + width])
+
+
 @st.composite
 def tied_samples(draw, reach=4):
     """Small whole numbers: many ties, values on their limits, and some open windows."""

@@ -40,7 +40,7 @@ def command_test(a: Namespace) -> int:
 
     def run(rows: Records) -> Analysis:
         with _recording() as notes:
-            sample = rows.sample()
+            sample = rows.sample(a.rounded)
         analysis = analyse(
             sample,
             level=a.level,
@@ -84,6 +84,8 @@ def _check_before_reading(a: Namespace) -> None:
     _checks.positive("--level", a.level, 0.5)
     _checks.count("--seed", a.seed or 0, 0)
     _checks.workers(a.workers)
+    if a.rounded is not None:
+        _checks.positive("--rounded", a.rounded)
     outputs = [path for path in (a.report, a.export_estimate, a.export_weights) if path]
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise ValueError("Two outputs have the same name.")

@@ -70,6 +70,13 @@ def _add_test_options(test: argparse.ArgumentParser) -> None:
         help="left: only a lower limit; right: only an upper one",
     )
 
+    add(
+        "--rounded",
+        type=float,
+        metavar="UNIT",
+        help="x, u and v were rounded to this step: 1 for ages in completed years",
+    )
+
     add = test.add_argument_group("columns of dates").add_argument
     add("--origin", metavar="COLUMN", help="when the clock starts, such as birth")
     add("--event", metavar="COLUMN", help="when it stops, such as diagnosis")

@@ -1,6 +1,6 @@
 """A validated, doubly truncated sample."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
 
@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._typing import Floats, Ints
-from .._wording import RowNames
+from .._wording import RowNames, option
+from . import rounding
 from .windows import Windows, rounding_slack
 
 
@@ -30,6 +31,12 @@ class Sample:
         What to do about rows in which ``x`` or a limit is missing.
     lines : array_like of int, optional
         Each row's line in the file it came from, to be quoted in error messages.
+    rounded : float, optional
+        Say that x, u and v were all rounded, in the same way, to steps of this size: 1
+        for ages in completed years. The first and last step of a window are then only
+        partly observed, so the sample keeps the rows with u < x < v, and moves their
+        limits in by one step. Every estimate and test is of those rows. Truly discrete
+        data, such as whole days between dates, do not need this.
 
     Attributes
     ----------
@@ -37,6 +44,10 @@ class Sample:
         Read-only copies, in the caller's row order.
     n_omitted : int
         The number of rows left out for a missing value.
+    rounded : float or None
+        As given.
+    n_on_edge : int
+        The number of rows that ``rounded`` left out.
     rows : ndarray
         Each kept row's line number if ``lines`` was given, or else its position in
         the input, counting from 0.
@@ -52,6 +63,8 @@ class Sample:
     u: Floats
     v: Floats
     n_omitted: int
+    rounded: float | None
+    n_on_edge: int
     rows: Ints
     where: RowNames
 
@@ -63,6 +76,7 @@ class Sample:
         *,
         nan_policy: Literal["raise", "omit"] = "raise",
         lines: ArrayLike | None = None,
+        rounded: float | None = None,
     ) -> None:
         _checks.choice("nan_policy", nan_policy, ("raise", "omit"))
         x, u, v = _columns(x, u, v)
@@ -80,13 +94,31 @@ class Sample:
             cause = ": each lacks x, u or v" if len(x) else ""
             raise ValueError(f"The sample has no rows{cause}.")
 
-        kept = {"x": x, "u": u, "v": v, "rows": where.numbers}
-        for name, column in kept.items():
-            kept[name] = column[~missing]
-            kept[name].flags.writeable = False
-        where = replace(where, numbers=where.numbers[~missing])
-        vars(self).update(kept, n_omitted=int(missing.sum()), where=where)
-        self._check_windows()
+        x, u, v, where = x[~missing], u[~missing], v[~missing], where.only(~missing)
+        _check_windows(x, u, v, where)
+
+        n_complete = len(x)
+        if rounded is not None:
+            rounded = _checks.positive(option("rounded"), rounded)
+            kept = rounding.interior(x, u, v, rounded, where)
+            x, where = x[kept], where.only(kept)
+            u, v = (
+                rounding.move_in(u[kept], rounded, x),
+                rounding.move_in(v[kept], -rounded, x),
+            )
+
+        for column in x, u, v, where.numbers:
+            column.flags.writeable = False
+        vars(self).update(
+            x=x,
+            u=u,
+            v=v,
+            n_omitted=int(missing.sum()),
+            rounded=rounded,
+            n_on_edge=n_complete - len(x),
+            rows=where.numbers,
+            where=where,
+        )
 
     @classmethod
     def from_dates(
@@ -151,31 +183,31 @@ class Sample:
         """
         return Windows.index(self.x, self.u, self.v)
 
-    def _check_windows(self) -> None:
-        x, u, v = self.x, self.u, self.v
-        if np.isinf(x).any():
-            raise ValueError(f"x is infinite in {self.where(np.isinf(x))}.")
-        if np.all((u <= x) & (x <= v)):
-            return
-        slack = rounding_slack(x, x)
-        outside = (x + slack < u) | (x - slack > v)
-        if not outside.any():
-            return
-        if np.mean(u[outside] > v[outside]) > 0.5:
-            cause = "There u exceeds v: the two limits may be swapped."
-        elif outside.mean() > 0.5:
-            cause = (
-                "x and its limits may have different origins or units: x counted from "
-                "entry and u from birth, say, or u and v swapped."
-            )
-        else:
-            cause = "Such a row could not have been observed: check it for a mistake."
-        first = np.argmax(outside)
-        raise ValueError(
-            f"x is outside its window [u, v] in {outside.sum():,} of {len(x):,} rows: "
-            f"{self.where(outside)}. The first has x = {x[first]:.15g}, "
-            f"u = {u[first]:.15g}, v = {v[first]:.15g}. {cause}"
+
+def _check_windows(x: Floats, u: Floats, v: Floats, where: RowNames) -> None:
+    if np.isinf(x).any():
+        raise ValueError(f"x is infinite in {where(np.isinf(x))}.")
+    if np.all((u <= x) & (x <= v)):
+        return
+    slack = rounding_slack(x, x)
+    outside = (x + slack < u) | (x - slack > v)
+    if not outside.any():
+        return
+    if np.mean(u[outside] > v[outside]) > 0.5:
+        cause = "There u exceeds v: the two limits may be swapped."
+    elif outside.mean() > 0.5:
+        cause = (
+            "x and its limits may have different origins or units: x counted from "
+            "entry and u from birth, say, or u and v swapped."
         )
+    else:
+        cause = "Such a row could not have been observed: check it for a mistake."
+    first = np.argmax(outside)
+    raise ValueError(
+        f"x is outside its window [u, v] in {outside.sum():,} of {len(x):,} rows: "
+        f"{where(outside)}. The first has x = {x[first]:.15g}, "
+        f"u = {u[first]:.15g}, v = {v[first]:.15g}. {cause}"
+    )
 
 
 def _columns(

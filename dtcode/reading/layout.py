@@ -37,6 +37,7 @@ def read_sample(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    rounded: float | None = None,
 ) -> Sample:
     """Read a sample from a file or a table.
 
@@ -68,6 +69,8 @@ def read_sample(
         A text file's encoding, such as "cp1250".
     sheet : str, optional
         The sheet of a workbook, or the data frame in an R file.
+    rounded : float, optional
+        The step to which x, u and v were rounded. See `Sample`.
 
     Returns
     -------
@@ -102,7 +105,7 @@ def read_sample(
         encoding,
         sheet,
     )
-    return layout.read(source).sample()
+    return layout.read(source).sample(rounded)
 
 
 @dataclass(frozen=True)
@@ -116,9 +119,11 @@ class Records:
     group: NDArray[Any] | None
     bias: Floats | None
 
-    def sample(self) -> Sample:
+    def sample(self, rounded: float | None) -> Sample:
         """Make the sample, warning of the rows that it omits."""
-        sample = Sample(self.x, self.u, self.v, nan_policy="omit", lines=self.lines)
+        sample = Sample(
+            self.x, self.u, self.v, nan_policy="omit", lines=self.lines, rounded=rounded
+        )
         if sample.n_omitted:
             where = RowNames.of(self.lines, len(self.x))(~self._complete)
             warnings.warn(

@@ -1,0 +1,56 @@
+"""Tell rounded data from truly discrete data, by the rows on their windows' edges.
+
+Rounding leaves about half of the expected rows with x = u or x = v. Take two rows whose
+values could be exchanged. If the data are truly discrete, the exchange is as likely to
+put values on an edge as to take them off. If they are rounded, it tends to put them on.
+"""
+
+import numpy as np
+
+from .._typing import Floats
+from ..estimation.rounding import grid_step
+from ..estimation.sample import Sample
+
+COARSE = 100  # steps in a window; with more, an edge holds too few rows to matter
+_MOST_ROWS = 2000  # enough to see a half-empty edge, and all their pairs fit in memory
+_CRITICAL = 2.3  # for the largest of three z-scores: about 2 % of false alarms
+
+
+def coarse_step(sample: Sample) -> float | None:
+    """Return the step of the data's grid, if a typical window holds only a few."""
+    x, u, v = sample.x, sample.u, sample.v
+    step = grid_step(x, u, v)
+    span = np.median(np.minimum(v, x.max()) - np.maximum(u, x.min()))
+    return step if step and span <= COARSE * step else None
+
+
+def suspected_rounding(sample: Sample) -> float | None:
+    """Return the step of a coarse grid, if the windows' edges are short of rows."""
+    step = coarse_step(sample)
+    if step is None or sample.rounded is not None:
+        return None
+
+    x, u, v = sample.x, sample.u, sample.v
+    rows = sample.windows.order  # so that the caller's order does not matter
+    if len(rows) > _MOST_ROWS:
+        rows = np.random.default_rng(0).choice(rows, _MOST_ROWS, replace=False)
+    cells = np.rint((np.column_stack([x, u, v])[rows] - x.min()) / step)
+    cells, counts = np.unique(cells, axis=0, return_counts=True)
+    x, u, v = cells.T
+
+    inside = (u[:, None] <= x) & (x <= v[:, None])
+    gains = []
+    for limit in u, v:
+        on_edge = (limit[:, None] == x).astype(float)  # row i's window, row j's value
+        gain = on_edge - on_edge.diagonal()[:, None]
+        gains.append((gain + gain.T) * (inside & inside.T))
+    scores = [_z(gain, counts.astype(float)) for gain in (*gains, gains[0] + gains[1])]
+    return step if max(scores) > _CRITICAL else None
+
+
+def _z(gain: Floats, counts: Floats) -> float:
+    """Standardise a sum over pairs, with the variance of the Kendall test."""
+    by_row = gain @ counts
+    single = counts @ gain**2 @ counts / 2
+    variance = max(counts @ by_row**2 - single, single)
+    return float(counts @ by_row / 2 / np.sqrt(variance)) if single else 0.0
