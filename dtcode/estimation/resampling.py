@@ -107,6 +107,11 @@ def obvious(
     )
 
 
+def too_many_lost(n_discarded: int, n_resamples: int) -> bool:
+    """Tell whether the discarded resamples are too many to pass over in silence."""
+    return n_discarded > 0.1 * n_resamples
+
+
 def review_discards(n_usable: int, n_resamples: int, consequence: str, remedy: str) -> None:
     """Refuse if no resample had a unique NPMLE, and warn if over a tenth lacked one."""
     n_discarded = n_resamples - n_usable
@@ -115,7 +120,7 @@ def review_discards(n_usable: int, n_resamples: int, consequence: str, remedy: s
             f"None of the {n_resamples:,} resamples has a unique NPMLE: the sample's "
             f"windows barely link its values. {remedy}"
         )
-    if n_discarded > 0.1 * n_resamples:
+    if too_many_lost(n_discarded, n_resamples):
         warnings.warn(
             f"{n_discarded:,} of {n_resamples:,} resamples had no unique NPMLE and were "
             f"discarded. {consequence} {remedy}",

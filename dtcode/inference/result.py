@@ -2,11 +2,17 @@
 
 import html
 import math
+import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from .. import _checks
 from .._typing import Floats
-from ..estimation.estimate import StepEstimate
+from .._wording import option
+from ..estimation.estimate import ConfidenceInterval, StepEstimate
+from ..estimation.resampling import DiscardedResamplesWarning, too_many_lost
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,6 +70,47 @@ class IgnorabilityResult:
         lost = self.n_discarded / self.n_resamples if self.n_resamples else 0.0
         return self.pvalue * (1 - lost), self.pvalue * (1 - lost) + lost
 
+    def confidence_band(self, confidence_level: float = 0.95) -> ConfidenceInterval:
+        """Bound the bias F - F* at all of ``fit.support`` at once.
+
+        The band is ``curve``, plus and minus a quantile of the resampled distances. It
+        leaves out zero somewhere exactly when the test rejects. With a ``null_bias``,
+        it is for the bias that remains in ``null_fit``.
+
+        Parameters
+        ----------
+        confidence_level : float
+            The chance that the band holds the whole of the true curve.
+
+        Returns
+        -------
+        ConfidenceInterval
+            The pair ``(low, high)``.
+
+        Raises
+        ------
+        ValueError
+            Unless the test had ``process="cdf"``, ``distance="ks"``, the method
+            "bootstrap" or "multiplier", and enough resamples for this level.
+
+        Warns
+        -----
+        DiscardedResamplesWarning
+            If over a tenth of the resamples were lost. The band is then too narrow.
+        """
+        margin = self._margin(confidence_level)
+        low, high = np.clip([self.curve - margin, self.curve + margin], -1, 1)
+        return ConfidenceInterval(low, high)
+
+    def bias_bound(self, confidence_level: float = 0.95) -> float:
+        """Give an upper confidence limit for sup |F - F*|, the ECDF's largest bias.
+
+        It is the farthest that `confidence_band` gets from zero, and has the same
+        argument, errors and warning. Unlike a large p-value, a small bound does show
+        that the bias is small.
+        """
+        return min(self.statistic + self._margin(confidence_level), 1.0)
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the resampled distances, with the observed one marked."""
         from ..plotting import plot_null_distribution
@@ -71,29 +118,59 @@ class IgnorabilityResult:
         return plot_null_distribution(self, ax)
 
     def __repr__(self) -> str:
-        return "\n".join(f"{name:<11}{text}" for name, text in self._summary().items())
+        return "\n".join(f"{name:<11}{text}" for name, text in describe(self).items())
 
     def _repr_html_(self) -> str:
         rows = "".join(
             f'<tr><th style="text-align: left">{name}</th>'
             f'<td style="text-align: left">{html.escape(text)}</td></tr>'
-            for name, text in self._summary().items()
+            for name, text in describe(self).items()
         )
         return f'<table class="dataframe"><tbody>{rows}</tbody></table>'
 
-    def _summary(self) -> dict[str, str]:
-        usable, p = len(self.null_distribution), self.pvalue
-        lines = {
-            "test": f"{self.process} process, {self.distance} distance, {self.method}",
-            "n": f"{len(self.null_fit.sample):,}",
-            "statistic": f"{self.statistic:.4g}",
-            "p-value": f"{p:.3g} (Monte Carlo error {self.pvalue_standard_error:.2g})",
-            "resamples": f"{self.n_resamples:,}, of which {self.n_discarded:,} discarded",
-        }
-        if not usable:
-            del lines["resamples"]
-            lines["test"] = "likelihood ratio for a uniform U, chi-square on 2 df"
-            lines["p-value"] = f"{p:.3g}"
-        elif p == 0:
-            lines["p-value"] = f"< 1/{usable}"
-        return lines
+    def _margin(self, confidence_level: float) -> float:
+        _checks.positive("confidence_level", confidence_level, 1)
+        if reason := why_no_band(self, confidence_level):
+            raise ValueError(reason)
+        if too_many_lost(self.n_discarded, self.n_resamples):
+            warnings.warn(
+                f"{self.n_discarded:,} of {self.n_resamples:,} resamples were discarded, "
+                "too many to trust the band: the rest understate the noise.",
+                DiscardedResamplesWarning,
+                stacklevel=3,
+            )
+        null = self.null_distribution
+        return float(np.quantile(null, confidence_level, method="inverted_cdf"))
+
+
+def why_no_band(result: IgnorabilityResult, confidence_level: float) -> str | None:
+    """Say why a result has no confidence band, or return None if it has one."""
+    if (result.process, result.distance) != ("cdf", "ks"):
+        return (
+            f"A bound on the bias needs the defaults, {option('process', 'cdf')} and "
+            f"{option('distance', 'ks')}."
+        )
+    if result.method not in ("bootstrap", "multiplier"):
+        return f"{option('method', result.method)} gives no bound on the bias."
+    if len(result.null_distribution) + 1 < (1 - 1e-9) / (1 - confidence_level):
+        return f"A bound on the bias needs more resamples: raise {option('n_resamples')}."
+    return None
+
+
+def describe(result: IgnorabilityResult) -> dict[str, str]:
+    """Word a result, a line for each fact."""
+    usable, p = len(result.null_distribution), result.pvalue
+    lines = {
+        "test": f"{result.process} process, {result.distance} distance, {result.method}",
+        "n": f"{len(result.null_fit.sample):,}",
+        "statistic": f"{result.statistic:.4g}",
+        "p-value": f"{p:.3g} (Monte Carlo error {result.pvalue_standard_error:.2g})",
+        "resamples": f"{result.n_resamples:,}, of which {result.n_discarded:,} discarded",
+    }
+    if not usable:
+        del lines["resamples"]
+        lines["test"] = "likelihood ratio for a uniform U, chi-square on 2 df"
+        lines["p-value"] = f"{p:.3g}"
+    elif p == 0:
+        lines["p-value"] = f"< 1/{usable}"
+    return lines

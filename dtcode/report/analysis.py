@@ -16,7 +16,7 @@ from ..estimation.sample import Sample
 from ..estimation.solver import ConvergenceError
 from ..inference.ignorability import ignorability_test
 from ..inference.independence import QuasiIndependenceResult, quasi_independence_test
-from ..inference.result import IgnorabilityResult
+from ..inference.result import IgnorabilityResult, describe
 from ..inference.semiparametric import SemiparametricFit
 
 _MOST_PAIRS = 5e9  # for the Kendall test: some seconds' work
@@ -143,7 +143,7 @@ class Analysis:
         )
 
     def _summary(self) -> dict[str, str]:
-        test, omitted = self.result._summary(), self.sample.n_omitted
+        test, omitted = describe(self.result), self.sample.n_omitted
         paper = test["test"] == "cdf process, ks distance, bootstrap"
         lines = {
             "n": test["n"] + f" ({omitted:,} more omitted)" * (omitted > 0),
