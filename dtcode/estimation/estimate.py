@@ -65,6 +65,18 @@ class StepEstimate:
         index = np.searchsorted(self._cumulative[1:], q * (1 - 1e-10))
         return self.support[np.where(q == 1, -1, index)]
 
+    def mean(self) -> float:
+        """Estimate the mean of X."""
+        return float(self.support @ self.mass)
+
+    def variance_of_means(self, functions: Floats) -> Floats:
+        """Estimate the variance of ``functions @ mass``, here for weights that are known.
+
+        :meta private:
+        """
+        centred = functions - (functions @ self.mass)[:, None]
+        return np.asarray(centred**2 @ (self.mass**2 / self.sample.windows.ties))
+
     @cached_property
     def weights(self) -> Floats:
         """Each row's weight, in the caller's order, averaging 1.
@@ -147,3 +159,9 @@ def normal_quantile(confidence_level: float) -> float:
     from scipy.special import ndtri
 
     return float(ndtri((1 + _checks.positive("confidence_level", confidence_level, 1)) / 2))
+
+
+def logit_interval(p: Floats, q: Floats, margin: Floats) -> ConfidenceInterval:
+    """Carry ``p`` plus or minus a margin through the logit scale, given ``q = 1 - p``."""
+    factor = np.exp(np.minimum(margin / np.where(p * q > 0, p * q, 1), 500))
+    return ConfidenceInterval(p / (p + q * factor), p / (p + q / factor))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._typing import Floats, Ints, Seed
 from . import backend, resampling
-from .estimate import ConfidenceInterval, StepEstimate, normal_quantile
+from .estimate import ConfidenceInterval, StepEstimate, logit_interval, normal_quantile
 from .existence import require_unique
 from .sample import Sample, require_sample
 from .solver import Solution, solve
@@ -29,7 +29,11 @@ class NPMLE(StepEstimate):
 
     @cached_property
     def alpha(self) -> float:
-        """alpha_n, the chance that a member of the population is observed."""
+        """alpha_n, the chance that a member of the population is observed.
+
+        That population is only those whose value some window could hold, and whose
+        window could hold some value. The data say nothing of the others.
+        """
         return min(float(len(self.sample) / self._inverse_window_mass.sum()), 1.0)
 
     @cached_property
@@ -126,10 +130,8 @@ class NPMLE(StepEstimate):
         _checks.choice("method", method, ("bootstrap", "information"))
         z = normal_quantile(confidence_level)
         if method == "information":
-            p, q = self.cdf(t), self.sf(t)
             error = self.standard_error(t, method=method)
-            factor = np.exp(np.minimum(z * error / np.where(p * q > 0, p * q, 1), 500))
-            return ConfidenceInterval(p / (p + q * factor), p / (p + q / factor))
+            return logit_interval(self.cdf(t), self.sf(t), z * error)
         ranks, index = self._distinct_ranks(t)
         if len(ranks) * _checks.count("n_resamples", n_resamples) > 10**8:
             raise ValueError(
@@ -140,6 +142,21 @@ class NPMLE(StepEstimate):
         tail = (1 - confidence_level) / 2
         low, high = np.quantile(curves, [tail, 1 - tail], axis=0)
         return ConfidenceInterval(low[index], high[index])
+
+    def variance_of_means(self, functions: Floats) -> Floats:
+        """Estimate the variance of ``functions @ mass``, from the observed information.
+
+        :meta private:
+        """
+        if len(self.mass) == 1:
+            return np.zeros(len(functions))
+        return self._delta_method(functions - (functions @ self.mass)[:, None])
+
+    def _delta_method(self, centred: Floats) -> Floats:
+        # mass * centred is the gradient of a function's mean, in the log masses.
+        return np.asarray(
+            (centred * self.solution.respond(centred * self.mass)).sum(axis=1)
+        )
 
     @cached_property
     def _inverse_window_mass(self) -> Floats:
@@ -179,10 +196,8 @@ class NPMLE(StepEstimate):
         for start in range(0, len(interior), size):
             which = interior[start : start + size]
             below = np.arange(m) < ranks[which, None]
-            # The delta method: mass * slope is the gradient of F(t) in the log masses.
             t = self.support[ranks[which, None] - 1]
-            slope = np.where(below, self.sf(t), -self.cdf(t))
-            variance[which] = (slope * self.solution.respond(slope * self.mass)).sum(1)
+            variance[which] = self._delta_method(np.where(below, self.sf(t), -self.cdf(t)))
         return variance
 
 

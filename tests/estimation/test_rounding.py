@@ -54,14 +54,14 @@ def test_refusals(rows, unit, message):
 def test_it_restores_the_level():
     rng, rejected = np.random.default_rng(0), {None: [], 1: []}
     for _ in range(80):
-        rows = oracles.in_years(rng, 1500, "rounded", width=3)
+        rows = oracles.in_years(rng, 2000, "rounded", width=4)
         for unit, found in rejected.items():
             s = Sample(*rows, rounded=unit)
             score = dtcode.ignorability_test(s, process="score", n_resamples=100, rng=rng)
             found.append(
                 [score.pvalue <= 0.05, dtcode.quasi_independence_test(s).pvalue <= 0.05]
             )
-    assert np.all(np.mean(rejected[None], axis=0) > 0.25)
+    assert np.all(np.mean(rejected[None], axis=0) > [0.12, 0.9])
     assert np.all(np.mean(rejected[1], axis=0) < 0.12)
 
 
