@@ -1,17 +1,21 @@
 """Interval sampling with a Beta law for U: the route of the paper's Section 3."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize, special
 
 from .. import _checks
 from .._typing import Floats
 from .._wording import option
 from ..estimation.estimate import StepEstimate
+from ..estimation.rounding import grid_step
 from ..estimation.sample import Sample, require_sample
 from ..estimation.solver import ConvergenceError
+from .edges import COARSE, coarse_step, suspected_rounding
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +33,8 @@ class SemiparametricFit(StepEstimate):
     alpha : float
         The chance that a member of the population is observed.
     log_likelihood : float
-        Of the U_i given the X_i, at the maximum, with U rescaled to (0, 1).
+        Of the U_i given the X_i, at the maximum, with U rescaled to (0, 1) unless it
+        lies on a grid.
     """
 
     shapes: tuple[float, float]
@@ -37,11 +42,88 @@ class SemiparametricFit(StepEstimate):
     width: float
     alpha: float
     log_likelihood: float
+    model: "BetaModel" = field(kw_only=True)
 
     def sampling_probability(self, t: ArrayLike) -> Floats:
         """Compute G(t) at the fitted shapes."""
-        t = _checks.points("t", t)
-        return beta_window(t, self.shapes, self.u_range, self.width)
+        return self.model.chance(_checks.points("t", t), np.log(self.shapes))
+
+    def variance_of_means(self, functions: Floats) -> Floats:
+        """Add the noise of the fitted shapes to that of a weighted mean.
+
+        :meta private:
+        """
+        # The shapes come from U given X, so the two kinds of noise are uncorrelated.
+        slopes, covariance = self._sensitivity
+        moves = functions @ slopes.T
+        added = np.sum(moves @ covariance * moves, axis=1)
+        return np.asarray(super().variance_of_means(functions) + added)
+
+    @cached_property
+    def _sensitivity(self) -> tuple[Floats, Floats]:
+        """The masses' derivatives in the log shapes, and the covariance of those."""
+        at, h = np.log(self.shapes), 1e-3
+
+        def derivative(function: Callable[[Floats], ArrayLike], point: Floats) -> Floats:
+            sides = [[function(point + e), function(point - e)] for e in h * np.eye(2)]
+            return np.array([np.subtract(up, down) for up, down in sides]) / (2 * h)
+
+        hessian = derivative(lambda point: derivative(self.model.loss, point), at)
+        return derivative(self.model.mass, at), np.linalg.inv(len(self.sample) * hessian)
+
+
+class BetaModel:
+    """The likelihood of the U_i given the X_i, as a function of the log shapes.
+
+    On a coarse grid, a recorded u stands for the step that is centred on it.
+    """
+
+    def __init__(self, sample: Sample, u_range: tuple[float, float]) -> None:
+        ends = _checks.numbers("u_range", u_range)
+        if ends.shape != (2,) or not -np.inf < ends[0] < ends[1] < np.inf:
+            raise ValueError(
+                f"{option('u_range')} must be two finite, ascending numbers; got {u_range}."
+            )
+        self.u_range = float(ends[0]), float(ends[1])
+        self.windows, self.width = sample.windows, _width(sample)
+        self.step = _step(sample, self.width)
+        self.moved = sample.rounded or 0.0  # how far the sample's limits were moved in
+
+        u = sample.u - self.moved
+        outside = (u <= ends[0]) | (u >= ends[1])
+        if outside.any():
+            message = (
+                f"u must lie strictly inside {option('u_range')}, but does not in "
+                f"{sample.where(outside)}."
+            )
+            if self.step:
+                message += " Go half a step beyond the least and the greatest possible u."
+            raise ValueError(message)
+        self._u, self._counts = np.unique(u, return_counts=True)
+        z = (u - ends[0]) / (ends[1] - ends[0])
+        self._logs = np.array([np.log(z).mean(), np.log1p(-z).mean()])
+
+    def chance(self, t: Floats, log_shapes: Floats) -> Floats:
+        """Compute G(t)."""
+        a, b = np.exp(log_shapes)
+        top = t - self.moved + self.step / 2
+        return beta_window(top, (a, b), self.u_range, self.width + self.step)
+
+    def mass(self, log_shapes: Floats) -> Floats:
+        """Weight each value by 1 / G, as in equation (4)."""
+        weights = self.windows.ties / self.chance(self.windows.support, log_shapes)
+        return np.asarray(weights / weights.sum())
+
+    def loss(self, log_shapes: Floats) -> float:
+        """Return minus the log-likelihood, per row."""
+        w, (a, b) = self.windows, np.exp(log_shapes)
+        if self.step:
+            cells = beta_window(self._u + self.step / 2, (a, b), self.u_range, self.step)
+            density = self._counts @ np.log(np.maximum(cells, 1e-300)) / w.n
+        else:
+            density = np.array([a - 1, b - 1]) @ self._logs - scipy.special.betaln(a, b)
+        chance = np.maximum(self.chance(w.support, log_shapes), 1e-300)
+        return float(w.ties @ np.log(chance) / w.n - density)
 
 
 def beta_window(
@@ -54,7 +136,9 @@ def beta_window(
     upper = low > a / (a + b)
     a_, b_ = np.where(upper, b, a), np.where(upper, a, b)
     low, high = np.where(upper, 1 - high, low), np.where(upper, 1 - low, high)
-    return np.asarray(special.betainc(a_, b_, high) - special.betainc(a_, b_, low))[()]
+    return np.asarray(
+        scipy.special.betainc(a_, b_, high) - scipy.special.betainc(a_, b_, low)
+    )[()]
 
 
 def semiparametric_fit(sample: Sample, u_range: tuple[float, float]) -> SemiparametricFit:
@@ -69,7 +153,9 @@ def semiparametric_fit(sample: Sample, u_range: tuple[float, float]) -> Semipara
     sample : Sample
         Data in which V - U is constant.
     u_range : (float, float)
-        The range of U in the population. Every U_i must lie strictly inside it.
+        The range of U in the population. Every U_i must lie strictly inside it. If
+        U moves in steps, go half a step beyond its least and greatest possible
+        recorded value: (-0.5, 20.5) for the whole years 0 to 20.
 
     Returns
     -------
@@ -84,20 +170,11 @@ def semiparametric_fit(sample: Sample, u_range: tuple[float, float]) -> Semipara
     [0.5, 1.0]
     """
     require_sample(sample)
-    u_range, width = _check_design(sample, u_range)
-    w, z = sample.windows, (sample.u - u_range[0]) / (u_range[1] - u_range[0])
-    logs = np.array([np.log(z).mean(), np.log1p(-z).mean()])
-
-    def loss(log_shapes: Floats) -> float:
-        a, b = shapes = np.exp(log_shapes)
-        chance = np.maximum(beta_window(w.support, (a, b), u_range, width), 1e-300)
-        density = (shapes - 1) @ logs - special.betaln(a, b)
-        return float(w.ties @ np.log(chance) / w.n - density)
-
+    model = BetaModel(sample, u_range)
     start = np.zeros(2)
     for _ in range(5):  # a search can stall after a wild step, and a fresh one goes on
-        found = optimize.minimize(
-            loss,
+        found = scipy.optimize.minimize(
+            model.loss,
             start,
             jac="3-point",
             method="L-BFGS-B",
@@ -108,41 +185,43 @@ def semiparametric_fit(sample: Sample, u_range: tuple[float, float]) -> Semipara
         if np.abs(found.jac).max() < 1e-6:
             break
     a, b = np.exp(found.x).tolist()
-    chance = beta_window(w.support, (a, b), u_range, width)
+    w = sample.windows
+    chance = model.chance(w.support, found.x)
     if np.abs(found.jac).max() > 1e-4 or chance.min() < 1e-250:
         raise ConvergenceError(
             "The Beta likelihood has no maximum at moderate shapes (the search ended at "
             f"{a:.3g} and {b:.3g}). Check {option('u_range')}, or use the NPMLE."
         )
-    weights = w.ties / chance
-    alpha, likelihood = float(w.n / weights.sum()), float(-w.n * found.fun)
-    mass = weights / weights.sum()
     return SemiparametricFit(
-        sample, w.support, mass, (a, b), u_range, width, alpha, likelihood
+        sample,
+        w.support,
+        model.mass(found.x),
+        shapes=(a, b),
+        u_range=model.u_range,
+        width=model.width,
+        alpha=float(w.n / np.sum(w.ties / chance)),
+        log_likelihood=float(-w.n * found.fun),
+        model=model,
     )
 
 
 def uniformity_test(fit: SemiparametricFit) -> tuple[float, float]:
     """Return the likelihood-ratio statistic for a uniform U, and its p-value."""
-    chance = beta_window(fit.sample.x, (1, 1), fit.u_range, fit.width)
+    model, uniform = fit.model, np.zeros(2)
+    chance = model.chance(fit.support, uniform)
     if np.ptp(chance) > 1e-6 * chance.max():
+        low = fit.support[0] - model.moved - fit.width - model.step / 2
+        high = fit.support[-1] - model.moved + model.step / 2
         raise ValueError(
             "A uniform U on this range would not make the bias ignorable, so testing for "
             f"one answers another question. {option('u_range')} must span at least "
-            f"{fit.support[0] - fit.width:g} to {fit.support[-1]:g}."
+            f"{low:g} to {high:g}."
         )
-    statistic = max(2 * (fit.log_likelihood + float(np.log(chance).sum())), 0.0)
-    return statistic, float(special.chdtrc(2, statistic))
+    statistic = max(2 * (fit.log_likelihood + len(fit.sample) * model.loss(uniform)), 0.0)
+    return statistic, float(scipy.special.chdtrc(2, statistic))
 
 
-def _check_design(
-    sample: Sample, u_range: tuple[float, float]
-) -> tuple[tuple[float, float], float]:
-    ends = _checks.numbers("u_range", u_range)
-    if ends.shape != (2,) or not -np.inf < ends[0] < ends[1] < np.inf:
-        raise ValueError(
-            f"{option('u_range')} must be two finite, ascending numbers; got {u_range}."
-        )
+def _width(sample: Sample) -> float:
     widths = sample.v - sample.u
     width = float(np.median(widths))
     if not (0 < widths.min() <= widths.max() < np.inf and np.ptp(widths) < 1e-6 * width):
@@ -150,11 +229,22 @@ def _check_design(
             "The semiparametric model is for interval sampling, with one positive, "
             f"finite width. Here v - u runs from {widths.min():g} to {widths.max():g}."
         )
-    outside = (sample.u <= ends[0]) | (sample.u >= ends[1])
-    if outside.any():
+    return width
+
+
+def _step(sample: Sample, width: float) -> float:
+    """Return the step of the data's grid, or 0 if U can be taken to be continuous."""
+    if step := suspected_rounding(sample):
         raise ValueError(
-            f"u must lie strictly inside {option('u_range')}, but does not in "
-            f"{sample.where(outside)}. If u is rounded, widen the range by half a unit at "
-            "each end."
+            f"These data look rounded to steps of {step:g}: too few rows have x = u or "
+            f"x = v. The semiparametric model needs {option('rounded', step)} for them."
         )
-    return (float(ends[0]), float(ends[1])), width
+    step = sample.rounded or coarse_step(sample) or 0.0
+    u_step = grid_step(sample.u) or 0.0
+    tied = len(np.unique(sample.u)) < len(sample) / 2
+    if tied and u_step > 1.5 * step and width <= COARSE * u_step:
+        raise ValueError(
+            f"u moves in steps of {u_step:g}, but x does not, so U cannot be a Beta "
+            "variable. Use the NPMLE, or round x, u and v to the same steps."
+        )
+    return step

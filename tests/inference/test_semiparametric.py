@@ -1,10 +1,12 @@
 import numpy as np
+import oracles
 import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import dtcode
 from dtcode import Sample, Scenario, semiparametric_fit
+from dtcode.inference.edges import suspected_rounding
 
 
 def test_agrees_with_a_naive_likelihood():
@@ -63,3 +65,31 @@ def test_the_search_does_not_stall_on_peaked_samples():
 def test_no_maximum():
     with pytest.raises(dtcode.ConvergenceError, match="no maximum"):
         semiparametric_fit(Sample([0.2, 0.4, 0.6], [0] * 3, [1] * 3), (-1, 1))
+
+
+@pytest.mark.parametrize(("kind", "unit"), [("discrete", None), ("rounded", 1)])
+def test_level_on_whole_years(kind, unit):
+    rng, p = np.random.default_rng(0), []
+    while len(p) < 100:
+        # X is common up to the ends of its range, where a density fits integers worst.
+        x, u = rng.uniform(0, 6, 4000), rng.uniform(-4, 6, 4000)
+        if kind == "discrete":
+            x, u = np.floor([x, u])
+        rows = np.floor([x, u, u + 4])[:, (u <= x) & (x <= u + 4)]
+        s = Sample(*rows, rounded=unit)
+        if not suspected_rounding(s):
+            r = dtcode.ignorability_test(s, method="semiparametric", u_range=(-4.5, 5.5))
+            p.append(r.pvalue)
+    assert stats.kstest(p, "uniform").pvalue > 0.01
+
+
+def test_refuses_grids_that_it_cannot_model():
+    x, u, v = oracles.in_years(np.random.default_rng(0), 1000, "rounded")
+    with pytest.raises(ValueError, match="look rounded.*rounded=1"):
+        semiparametric_fit(Sample(x, u, v), (-6.5, 30.5))
+    with pytest.raises(ValueError, match="u moves in steps of 1, but x does not"):
+        semiparametric_fit(
+            Sample(u + 5 * np.random.default_rng(0).random(1000), u, v), (-7, 31)
+        )
+    with pytest.raises(ValueError, match="half a step"):
+        semiparametric_fit(Sample(x, u, v, rounded=1), (-4, 30))
