@@ -115,7 +115,6 @@ def execute(notebook: Any, parameters: Mapping[str, Any], output: Path) -> Any:
                 kernel_name="python3",
                 progress_bar=False,
                 stderr_file=sys.stderr,
-                request_save_on_cell_execute=False,
             )
     except DeadKernelError:
         raise ValueError(
