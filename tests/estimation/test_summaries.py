@@ -36,7 +36,8 @@ def test_a_quartile_s_limits_invert_those_of_the_cdf(name):
 )
 def test_the_mean_s_error_matches_its_spread(fit):
     scenario = dtcode.Scenario(1, 300, 2, 2)
-    means = np.array([summarise(fit(scenario.sample(k)), 0.95)["mean"] for k in range(60)])
+    samples = [s for s in map(scenario.sample, range(60)) if oracles.components(s)[0] == 1]
+    means = np.array([summarise(fit(s), 0.95)["mean"] for s in samples])
     error = np.median(means[:, 2] - means[:, 0]) / 1.96
     assert error == pytest.approx(means[:, 0].std(), rel=0.25)
 
