@@ -235,16 +235,37 @@ def test_r_dates(tmp_path):
     def attribute(name, value):
         return [1026, 1, 262153, len(name), name, *value]
 
-    tokens = ["A", 2, 262658, 131840, 787, 2]
-    for name in REGISTRY:
-        days = [(day - dt.date(1970, 1, 1)).days for day in REGISTRY[name]]
+    table = REGISTRY.assign(left=dt.date(9999, 12, 31))
+    tokens = ["A", 2, 262658, 131840, 787, 3]
+    for name in table:
+        days = [(day - dt.date(1970, 1, 1)).days for day in table[name]]
         tokens += [782, 3, *days, *attribute("class", strings("Date")), 254]
-    tokens += attribute("names", strings(*REGISTRY)) + attribute(
+    tokens += attribute("names", strings(*table)) + attribute(
         "class", strings("data.frame")
     )
     tokens += [*attribute("row.names", [13, 3, 1, 2, 3]), 254]
     (tmp_path / "a.rds").write_text("".join(f"{token}\n" for token in tokens))
     assert columns(read_sample(tmp_path / "a.rds", **PERIOD)) == DAYS
+    assert read_sample(tmp_path / "a.rds", **PERIOD | {"end": "left"}).v.min() > 2_900_000
+
+
+@pytest.mark.parametrize(
+    ("suffix", "display"),
+    [
+        ("xpt", "DATE9."),
+        ("xpt", "YYMMDD10."),
+        ("xpt", "DDMMYY10."),
+        ("xpt", "E8601DA10."),
+        ("sav", "EDATE10"),
+        ("sav", "SDATE10"),
+        ("sav", "ADATE10"),
+        ("sav", "DATE11"),
+    ],
+)
+def test_common_date_formats_of_sas_and_spss(tmp_path, suffix, display):
+    path, table = tmp_path / f"a.{suffix}", REGISTRY[["birth", "diagnosis"]]
+    WRITERS[suffix](table, path, variable_format=dict.fromkeys(table, display))
+    assert columns(read_sample(path, **PERIOD)) == DAYS
 
 
 def test_stata_single_precision(tmp_path):
