@@ -13,12 +13,11 @@ from pathlib import Path
 import pandas as pd
 
 from .. import _checks
-from ..estimation.estimate import ecdf
-from ..estimation.npmle import NPMLE
 from ..inference.options import Options
 from ..reading.datasets import example_file
 from ..reading.layout import Layout, Records
 from ..report.analysis import Analysis, analyse
+from ..report.export import estimate_table, weight_table
 from .main import complain, for_terminal
 
 _MOST_GROUPS = 1000
@@ -62,7 +61,10 @@ def command_test(a: Namespace) -> int:
 
     if a.report:
         _write_report(a, results)
-    for path, table in (a.export_estimate, _estimate), (a.export_weights, _weights):
+    for path, table in (
+        (a.export_estimate, estimate_table),
+        (a.export_weights, weight_table),
+    ):
         if path:
             _export(path, table, results, grouped=a.by is not None)
     return int(any(isinstance(item, str) for item in results.values()))
@@ -154,27 +156,6 @@ def _write_report(a: Namespace, results: dict[str, Analysis | str]) -> None:
     named = {f"{a.by}: {name}" if name else "": item for name, item in results.items()}
     page = report(named, a.file.name, xlabel)
     a.report.write_text(page, encoding="utf-8", errors="replace")
-
-
-def _estimate(analysis: Analysis) -> pd.DataFrame:
-    fit = analysis.fit
-    assert fit
-    t = fit.support
-    table = fit.to_frame().assign(
-        ecdf=ecdf(analysis.sample).cdf(t), sampling_probability=fit.sampling_probability(t)
-    )
-    if isinstance(fit, NPMLE):
-        some = t[:: (len(t) * len(fit.sample)) // 10**8 + 1]  # each costs a linear solve
-        errors = pd.Series(fit.standard_error(some, method="information"), index=some)
-        table["standard_error"] = table["x"].map(errors)
-    return table
-
-
-def _weights(analysis: Analysis) -> pd.DataFrame:
-    s = analysis.sample
-    assert analysis.fit
-    columns = {"line": s.rows, "x": s.x, "u": s.u, "v": s.v, "weight": analysis.fit.weights}
-    return pd.DataFrame(columns)
 
 
 def _export(

@@ -2,12 +2,12 @@
 
 import textwrap
 import warnings
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .. import __version__, _checks
+from .. import _checks
 from .._typing import Floats
 from ..estimation.diagnosis import NoUniqueNPMLEError
 from ..estimation.estimate import ecdf
@@ -16,8 +16,9 @@ from ..estimation.sample import Sample
 from ..estimation.solver import ConvergenceError
 from ..inference.ignorability import ignorability_test
 from ..inference.independence import QuasiIndependenceResult, quasi_independence_test
-from ..inference.result import IgnorabilityResult, describe
+from ..inference.result import IgnorabilityResult
 from ..inference.semiparametric import SemiparametricFit
+from . import export, words
 
 _MOST_PAIRS = 5e9  # for the Kendall test: some seconds' work
 _SMALL = 50  # the paper's simulations start at n = 100
@@ -70,65 +71,11 @@ class Analysis:
 
     def reading(self) -> list[str]:
         """Say in plain language what the result means, a paragraph at a time."""
-        plain = type(self.result.null_fit).__name__ == "ECDF"
-        bias = "a sampling bias" if plain else "a sampling bias other than the stated one"
-        simple = "the ECDF" if plain else "the estimate weighted by the stated bias"
-        level = f"{100 * self.level:g} %"
-        if self._monte_carlo_matters:
-            text = (
-                f"Undecided: the p-value is within Monte Carlo error of the {level} level, "
-                "so another seed could change the verdict. Use more resamples."
-            )
-        elif self._discards_matter:
-            side = "below" if self.result.pvalue <= self.level else "above"
-            text = (
-                f"Undecided: the p-value is {side} {level} among the usable resamples, but "
-                "so many were discarded that they could change the verdict. The score "
-                "test (--process score) discards none."
-            )
-        elif self.verdict == "rejected":
-            text = (
-                f"The data show {bias}, at the {level} level. Do not rely on {simple}, or "
-                "on methods that go with it: correct for the truncation"
-                + (", for instance with the weights." if self.fit else ".")
-            )
-        else:
-            text = (
-                f"No evidence of {bias} at the {level} level. That does not show that "
-                "there is none: the test can miss a bias, above all in a small sample or "
-                f"with narrow windows. Use {simple} only if the way the data were "
-                "collected also supports it"
-                + (", and report the corrected estimate beside it." if self.fit else ".")
-            )
-        paragraphs = [text]
-        if self.independence and self.independence.pvalue <= self.level:
-            paragraphs.append(
-                "Caution: x appears to depend on its limits. The test and the correction "
-                "both assume that it does not, so neither can be taken at face value."
-            )
-        return paragraphs + [f"Note: {note}" for note in self.notes]
+        return words.reading(self)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the result as plain data: the object that ``dtcode test --json`` prints."""
-        r, ratio = self.result, self.error_ratio
-        names = (
-            "statistic statistic_location pvalue pvalue_standard_error n_resamples "
-            "n_discarded process distance method bandwidth"
-        )
-        return {
-            "n": len(self.sample),
-            "n_omitted": self.sample.n_omitted,
-            **{name: getattr(r, name) for name in names.split()},
-            "pvalue_range": list(r.pvalue_range),
-            "seed": self.seed,
-            "level": self.level,
-            "verdict": self.verdict,
-            "truncation_rate": 1 - self.fit.alpha if self.fit else None,
-            "standard_error_ratio": float(np.median(ratio[1])) if ratio else None,
-            "quasi_independence": asdict(self.independence) if self.independence else None,
-            "notes": list(self.notes),
-            "dtcode_version": __version__,
-        }
+        return export.as_dict(self)
 
     def to_html(self, title: str = "Doubly truncated data", xlabel: str = "x") -> str:
         """Write a self-contained page with the summary and the paper's plots."""
@@ -137,38 +84,10 @@ class Analysis:
         return report({"": self}, title, xlabel)
 
     def __repr__(self) -> str:
-        lines = [f"{name:<20}{text}" for name, text in self._summary().items()]
+        lines = [f"{name:<20}{text}" for name, text in words.details(self).items()]
         return "\n\n".join(
             ["\n".join(lines), *(textwrap.fill(p, 76) for p in self.reading())]
         )
-
-    def _summary(self) -> dict[str, str]:
-        test, omitted = describe(self.result), self.sample.n_omitted
-        paper = test["test"] == "cdf process, ks distance, bootstrap"
-        lines = {
-            "n": test["n"] + f" ({omitted:,} more omitted)" * (omitted > 0),
-            "Test": "the paper's: NPMLE against ECDF" if paper else test["test"],
-            "D_n" if paper else "Statistic": test["statistic"],
-            "p-value": test["p-value"],
-        }
-        if "resamples" in test:
-            lines |= {"Resamples": test["resamples"], "Seed": str(self.seed)}
-        if self.fit:
-            rate = 100 * (1 - self.fit.alpha)
-            lines["Truncation rate"] = f"{rate:.1f} % of the population is not observed"
-        if self.error_ratio:
-            ratio = self.error_ratio[1]
-            lines["Precision"] = (
-                f"standard error, NPMLE / ECDF: {np.median(ratio):.2f} "
-                f"(at most {ratio.max():.2f})"
-            )
-        lines["Quasi-independence"] = "left out: see the note"
-        if k := self.independence:
-            lines["Quasi-independence"] = (
-                f"p = {k.pvalue:.3g} (chi-square {k.statistic:.2f}, {k.df} df; tau "
-                f"{k.tau[0]:.3f}, {k.tau[1]:.3f})"
-            )
-        return lines
 
     @property
     def _monte_carlo_matters(self) -> bool:

@@ -10,6 +10,7 @@ import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
 from .. import __version__, plotting
+from . import words
 from .analysis import Analysis
 
 TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("dtcode", ""), autoescape=True)
@@ -24,7 +25,7 @@ def report(groups: Mapping[str, Analysis | str], title: str, xlabel: str) -> str
             if isinstance(item, str)
             else {
                 "name": name,
-                "summary": item._summary(),
+                "summary": words.details(item),
                 "reading": item.reading(),
                 "figures": [(_encode(f), text) for f, text in figures(item, xlabel)],
             }
