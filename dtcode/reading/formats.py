@@ -139,6 +139,7 @@ def _readstat_frame(contents: bytes, suffix: str) -> Any:
     for name, kind in about.readstat_variable_types.items():
         if kind == "float" and frame[name].dtype == float:
             frame[name] = frame[name].astype(np.float32)  # as stored, so 0.3 stays 0.3
+    frame.attrs["value_labels"] = about.variable_value_labels
     return frame
 
 

@@ -16,6 +16,7 @@ from ..inference.options import NullBias
 from .dates import elapsed
 from .numbers import ReadingWarning, is_missing, read_numbers
 from .tables import Table, Wanted, read_table
+from .unused import STATUS, warn_of_censoring
 
 _NOT_A_DATE = r"(?s)(?=.*[^\W\d])(\D*\d){0,4}\D*"  # has a letter, and under five digits
 
@@ -228,13 +229,14 @@ class Layout:
             either = [] if len(names) > 1 else ["u", "v"]
             if len(set(map(str.casefold, names.values()))) < len(names):
                 raise ValueError("x, u and v must be different columns.")
-            wanted = Wanted([*names.values(), *extra], either)
+            wanted = Wanted([*names.values(), *extra], either, STATUS)
         else:
             limits = [s for s in (self.start, self.end) if isinstance(s, str)]
             columns = [s for s in limits if re.fullmatch(_NOT_A_DATE, s)]
             required = [str(self.origin), self.event, *columns, *extra]
-            wanted, names, either = Wanted(required, limits), {}, []
+            wanted, names, either = Wanted(required, limits, STATUS), {}, []
         table = read_table(source, wanted, self.encoding, self.sheet)
+        warn_of_censoring(table, used=[*wanted.required, *wanted.optional])
 
         names |= {side: side for side in either if side in table.columns}
         if bias is not None:
@@ -251,7 +253,7 @@ class Layout:
         if self.x is None and len(x) >= 10 and np.array_equal(x, np.arange(len(x)) + 1):
             message = "Column x is 1, 2, 3, ...: are these row numbers? If so, see --x."
             warnings.warn(message, ReadingWarning, stacklevel=3)
-        group = None if by is None else table.columns[by]
+        group = None if by is None else table.labelled(by)
         return Records(x, u, v, table.lines, group, numbers.get("bias"))
 
     def _number_columns(self) -> dict[str, str]:

@@ -10,7 +10,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -35,10 +35,11 @@ _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gbk
 
 @dataclass(frozen=True)
 class Wanted:
-    """Names of columns: those that must be there, and those that may be."""
+    """Names of columns: those that must be there, those that may be, and any like these."""
 
     required: Sequence[str]
     optional: Sequence[str] = ()
+    watched: re.Pattern[str] | None = None
 
     def n_found(self, header: Sequence[Any]) -> int:
         """Count the required names in a row."""
@@ -66,6 +67,13 @@ class Wanted:
                 "for dates --origin and --event. With one limit only, give --width, or "
                 "--truncation left or right. In Python these are keyword arguments."
             )
+        for k, cell in enumerate(header):
+            if (
+                self.watched
+                and self.watched.fullmatch(_key(cell))
+                and k not in found.values()
+            ):
+                found.setdefault(str(cell).strip(), k)
         return found
 
 
@@ -76,6 +84,14 @@ class Table:
     columns: dict[str, NDArray[Any]]
     lines: Ints | None
     delimiter: str | None = None
+    labels: dict[str, dict[Any, str]] = field(default_factory=dict)  # of coded values
+
+    def labelled(self, name: str) -> NDArray[Any]:
+        """Return a column with labels for its codes, unless two codes share a label."""
+        labels = self.labels.get(name)
+        if not labels or len(set(labels.values())) < len(labels):
+            return self.columns[name]
+        return np.array([labels.get(cell, cell) for cell in self.columns[name]], object)
 
     @property
     def where(self) -> RowNames:
@@ -88,7 +104,7 @@ def read_table(
 ) -> Table:
     """Read from a path, a data frame, a mapping of columns or an array of rows."""
     if not isinstance(source, str | os.PathLike):
-        return Table(_from_frame(formats.as_frame(source, wanted.required), wanted), None)
+        return _from_frame(formats.as_frame(source, wanted.required), wanted, None)
     path = Path(source).expanduser()
     contents = formats.read_bytes(path)
     if contents.startswith(b"PK\x03\x04"):
@@ -98,7 +114,7 @@ def read_table(
     if frames := formats.statistical(path, contents):
         name = _choose(frames, sheet, lambda f: wanted.n_found(f.columns), wanted)
         lines = np.arange(len(frames[name])) + 1
-        return Table(_from_frame(frames[name], wanted), lines)
+        return _from_frame(frames[name], wanted, lines)
     if sheet is not None:
         raise ValueError("--sheet is for workbooks and R files, but this is a text file.")
     return _from_text(contents, wanted, encoding)
@@ -126,9 +142,12 @@ def _choose(
     return max(scores, key=scores.__getitem__)
 
 
-def _from_frame(frame: Any, wanted: Wanted) -> dict[str, NDArray[Any]]:
+def _from_frame(frame: Any, wanted: Wanted, lines: Ints | None) -> Table:
     positions = wanted.positions(list(frame.columns))
-    return {name: frame.iloc[:, k].to_numpy() for name, k in positions.items()}
+    columns = {name: frame.iloc[:, k].to_numpy() for name, k in positions.items()}
+    known = frame.attrs.get("value_labels", {})
+    labels = {name: known.get(frame.columns[k], {}) for name, k in positions.items()}
+    return Table(columns, lines, labels=labels)
 
 
 def _from_text(contents: bytes, wanted: Wanted, encoding: str | None) -> Table:
