@@ -20,6 +20,7 @@ __all__ = [
     "GREY",
     "RED",
     "STYLE",
+    "plot_band",
     "plot_cdf",
     "plot_diagnostics",
     "plot_error_ratio",
@@ -86,6 +87,46 @@ def plot_diagnostics(fit: NPMLE | SemiparametricFit, xlabel: str = "x") -> Figur
         ax.set_xlabel(xlabel, parse_math=False)
         ax.legend()
     return figure
+
+
+def plot_band(
+    result: IgnorabilityResult,
+    xlabel: str = "x",
+    ax: Axes | None = None,
+    *,
+    confidence_level: float = 0.95,
+) -> Axes:
+    """Draw the gap F_n - F_n^*, with its simultaneous band, in percentage points.
+
+    Parameters
+    ----------
+    result : IgnorabilityResult
+        A test that has a `confidence_band`.
+    xlabel : str
+        The variable and its unit, shown as typed.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
+    confidence_level : float
+        Of the band.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    low, high = result.confidence_band(confidence_level)
+    some = slice(None, None, len(low) // _MOST_POINTS + 1)
+    t, label = result.null_fit.support[some], f"{100 * confidence_level:g} % band"
+    ax = ax or plt.subplots()[1]
+    edges = 100 * low[some], 100 * high[some]
+    ax.fill_between(
+        t, edges[0], edges[1], step="post", color=BLUE, alpha=0.2, linewidth=0, label=label
+    )
+    ax.step(t, 100 * result.curve[some], where="post", color=BLUE, label="Estimate")
+    ax.axhline(0, color="black", linestyle=":", label="No bias")
+    ax.set_xlabel(xlabel, parse_math=False)
+    ax.set_ylabel("Corrected less uncorrected CDF\n(percentage points)")
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
+    return ax
 
 
 def plot_error_ratio(

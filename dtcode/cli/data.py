@@ -16,6 +16,7 @@ from .. import _checks
 from ..inference.options import Options
 from ..reading.datasets import example_file
 from ..reading.layout import Layout, Records
+from ..reading.unused import CensoringWarning
 from ..report.analysis import Analysis, analyse
 from ..report.export import estimate_table, weight_table
 from .main import complain, for_terminal
@@ -33,24 +34,25 @@ def command_test(a: Namespace) -> int:
     Options(**options)  # refuse a senseless test before reading a large file
     _check_before_reading(a)
     layout = Layout(**{field.name: getattr(a, field.name) for field in fields(Layout)})
-    with _recording() as file_notes:
+    with _recording() as file_warnings:
         records = layout.read(a.file, a.by, a.null_bias)
     seed = secrets.randbelow(10**9) if a.seed is None else a.seed
 
     def run(rows: Records) -> Analysis:
-        with _recording() as notes:
+        with _recording() as row_warnings:
             sample = rows.sample(a.rounded)
         analysis = analyse(
             sample,
             level=a.level,
             seed=seed,
+            tolerance=a.tolerance,
             n_resamples=a.n_resamples,
             progress=True,
             workers=a.workers,
             null_bias=rows.null_bias(),
             **options,
         )
-        return replace(analysis, notes=(*file_notes, *notes, *analysis.notes))
+        return _with_warnings(analysis, [*file_warnings, *row_warnings])
 
     if a.by is None:
         analysis = run(records)
@@ -86,6 +88,8 @@ def _check_before_reading(a: Namespace) -> None:
     _checks.positive("--level", a.level, 0.5)
     _checks.count("--seed", a.seed or 0, 0)
     _checks.workers(a.workers)
+    if a.tolerance is not None:
+        _checks.positive("--tolerance", a.tolerance, 1)
     if a.rounded is not None:
         _checks.positive("--rounded", a.rounded)
     outputs = [path for path in (a.report, a.export_estimate, a.export_weights) if path]
@@ -101,15 +105,22 @@ def _check_before_reading(a: Namespace) -> None:
 
 
 @contextmanager
-def _recording() -> Iterator[list[str]]:
+def _recording() -> Iterator[list[warnings.WarningMessage]]:
     """Print warnings, and keep them, so that the JSON and the report have them too."""
-    notes: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        yield notes
-    notes += [str(warning.message) for warning in caught]
-    for note in notes:
-        complain("warning", note)
+        yield caught
+    for warning in caught:
+        complain("warning", warning.message)
+
+
+def _with_warnings(analysis: Analysis, caught: list[warnings.WarningMessage]) -> Analysis:
+    notes = [str(warning.message) for warning in caught]
+    doubts = analysis.doubts
+    for warning in caught:
+        if warning.category is CensoringWarning:
+            doubts = {"censoring": str(warning.message), **doubts}
+    return replace(analysis, notes=(*notes, *analysis.notes), doubts=doubts)
 
 
 def _run_groups(

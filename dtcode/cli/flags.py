@@ -101,6 +101,12 @@ def _add_test_options(test: argparse.ArgumentParser) -> None:
     add("--n-resamples", type=int, default=9999, metavar="B", help="default: 9999")
     add("--seed", type=int, help="default: a random one, which is printed")
     add("--level", type=float, default=0.05, help="of the verdict (default: 0.05)")
+    add(
+        "--tolerance",
+        type=float,
+        metavar="GAP",
+        help="a bias that would not matter: 0.05 is five percentage points",
+    )
     add("--process", choices=list(PROCESSES), default="cdf", help="score needs no NPMLE")
     add("--distance", choices=list(DISTANCES), default="ks")
     add(

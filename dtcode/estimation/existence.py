@@ -55,7 +55,8 @@ def find_groups(value: Ints, lo: Ints, hi: Ints) -> Ints:
     opens_run = np.concatenate([[True], (last[:-1] <= j) | (first[1:] >= j)])
     starts, run = np.flatnonzero(opens_run), np.cumsum(opens_run) - 1
     first, last = np.minimum.reduceat(first, starts), np.maximum.reduceat(last, starts)
-    return _sweep(run[first].tolist(), (run[last - 1] + 1).tolist())[run]
+    label = _sweep(run[first].tolist(), (run[last - 1] + 1).tolist())
+    return np.asarray(label[run])
 
 
 def _sweep(first: list[int], last: list[int]) -> Ints:

@@ -150,7 +150,10 @@ class NPMLE(StepEstimate):
         """
         if len(self.mass) == 1:
             return np.zeros(len(functions))
-        return self._delta_method(functions - (functions @ self.mass)[:, None])
+        centred = functions - (functions @ self.mass)[:, None]
+        size = resampling.batch_size(len(self.sample))
+        batches = np.split(centred, range(size, len(centred), size))
+        return np.concatenate([self._delta_method(batch) for batch in batches])
 
     def _delta_method(self, centred: Floats) -> Floats:
         # mass * centred is the gradient of a function's mean, in the log masses.

@@ -6,44 +6,53 @@ import numpy as np
 
 from .._typing import Floats, Ints
 from .estimate import ConfidenceInterval, StepEstimate, logit_interval, normal_quantile
+from .solver import ConvergenceError
 
 QUARTILES = {"lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
 
 
 class Summary(NamedTuple):
-    """One number that describes a distribution, and its confidence limits."""
+    """One number that describes a distribution, with confidence limits if there are any."""
 
     estimate: float
-    low: float
-    high: float
+    low: float | None = None
+    high: float | None = None
 
 
 def summarise(estimate: StepEstimate, confidence_level: float) -> dict[str, Summary]:
     """Give the `QUARTILES` and the mean, with normal-theory intervals."""
     z, q = normal_quantile(confidence_level), np.array(list(QUARTILES.values()))
-    rows = zip(estimate.quantile(q), *_quantile_limits(estimate, q, z), strict=True)
-    found = {
-        name: Summary(*map(float, row)) for name, row in zip(QUARTILES, rows, strict=True)
-    }
-
-    t, mean = estimate.support, estimate.mean()
-    margin = z * float(np.sqrt(max(estimate.variance_of_means(t[None])[0], 0)))
-    return found | {"mean": Summary(mean, mean - margin, mean + margin)}
+    names, mean = [*QUARTILES, "mean"], estimate.mean()
+    values = [*estimate.quantile(q).tolist(), mean]
+    try:
+        low, high = _quantile_limits(estimate, q, z)
+        variance = estimate.variance_of_means(estimate.support[None])[0]
+    except ConvergenceError:  # the fit is so weakly linked that its error is out of reach
+        return dict(zip(names, map(Summary, values), strict=True))
+    margin = z * float(np.sqrt(max(variance, 0)))
+    lows, highs = [*low.tolist(), mean - margin], [*high.tolist(), mean + margin]
+    return dict(zip(names, map(Summary, values, lows, highs), strict=True))
 
 
 def _quantile_limits(estimate: StepEstimate, q: Floats, z: float) -> ConfidenceInterval:
     """Find where the CDF's upper limit first reaches q, and where its lower limit does."""
     t, both = estimate.support, np.tile(q, 2)
     for_low = np.arange(len(both)) < len(q)
+    centre = np.searchsorted(t, estimate.quantile(both))
+
+    def errors(index: Ints) -> Floats:
+        below = (np.arange(len(t)) <= index[:, None]).astype(float)
+        return np.sqrt(np.maximum(estimate.variance_of_means(below), 0))
+
+    # In a large sample an interval is short, and the error barely changes along it.
+    fixed = errors(centre) if len(t) > 20_000 else None
 
     def reaches(index: Ints) -> np.ndarray:
-        below = (np.arange(len(t)) <= index[:, None]).astype(float)
-        error = np.sqrt(np.maximum(estimate.variance_of_means(below), 0))
-        low, high = logit_interval(estimate.cdf(t[index]), estimate.sf(t[index]), z * error)
+        margin = z * (errors(index) if fixed is None else fixed)
+        low, high = logit_interval(estimate.cdf(t[index]), estimate.sf(t[index]), margin)
         return np.asarray(np.where(for_low, high, low) >= both)
 
     # By bisection, since each look at the NPMLE's limits costs a linear solve.
-    centre = np.searchsorted(t, estimate.quantile(both))
     first, last = np.where(for_low, 0, centre), np.where(for_low, centre, len(t) - 1)
     while np.any(first < last):
         middle = (first + last) // 2

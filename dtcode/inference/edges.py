@@ -29,6 +29,8 @@ def suspected_rounding(sample: Sample) -> float | None:
     step = coarse_step(sample)
     if step is None or sample.rounded is not None:
         return None
+    if _expected_on_edges(sample, step) < max(10, len(sample) / COARSE):
+        return None  # too few to judge by, or to matter
 
     x, u, v = sample.x, sample.u, sample.v
     rows = sample.windows.order  # so that the caller's order does not matter
@@ -46,6 +48,15 @@ def suspected_rounding(sample: Sample) -> float | None:
         gains.append((gain + gain.T) * (inside & inside.T))
     scores = [_z(gain, counts.astype(float)) for gain in (*gains, gains[0] + gains[1])]
     return step if max(scores) > _CRITICAL else None
+
+
+def _expected_on_edges(sample: Sample, step: float) -> float:
+    """Count the rows that the ECDF would put on an edge of their window."""
+    w = sample.windows
+    u, v, first, last = sample.u[w.order], sample.v[w.order], w.lo, w.hi - 1
+    at_u = np.where(w.support[first] - u < step / 2, w.ties[first], 0)
+    at_v = np.where(v - w.support[last] < step / 2, w.ties[last], 0)
+    return float(np.sum((at_u + at_v) / w.inside(w.ties)))
 
 
 def _z(gain: Floats, counts: Floats) -> float:

@@ -153,7 +153,7 @@ def why_no_band(result: IgnorabilityResult, confidence_level: float) -> str | No
     if result.method not in ("bootstrap", "multiplier"):
         return f"{option('method', result.method)} gives no bound on the bias."
     if len(result.null_distribution) + 1 < (1 - 1e-9) / (1 - confidence_level):
-        return f"A bound on the bias needs more resamples: raise {option('n_resamples')}."
+        return f"Too few resamples are usable for a bound: raise {option('n_resamples')}."
     return None
 
 

@@ -66,10 +66,11 @@ class SemiparametricFit(StepEstimate):
 
         def derivative(function: Callable[[Floats], ArrayLike], point: Floats) -> Floats:
             sides = [[function(point + e), function(point - e)] for e in h * np.eye(2)]
-            return np.array([np.subtract(up, down) for up, down in sides]) / (2 * h)
+            return np.array([np.subtract(up, down) / (2 * h) for up, down in sides])
 
         hessian = derivative(lambda point: derivative(self.model.loss, point), at)
-        return derivative(self.model.mass, at), np.linalg.inv(len(self.sample) * hessian)
+        covariance = np.asarray(np.linalg.inv(len(self.sample) * hessian), float)
+        return derivative(self.model.mass, at), covariance
 
 
 class BetaModel:

@@ -1,4 +1,4 @@
 """An analyst's answer.
 
-`analysis` gathers it, and the other modules put it in words, in tables and on a page.
+`analysis` gathers, `decide` and `cautions` judge, and `words`, `export` and `page` tell.
 """

@@ -1,6 +1,5 @@
-"""The test together with what is needed to act on it, in words and as data."""
+"""Gather the test, its checks and the estimates: all that is needed to act on it."""
 
-import textwrap
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -9,19 +8,22 @@ import numpy as np
 
 from .. import _checks
 from .._typing import Floats
+from .._wording import option
 from ..estimation.diagnosis import NoUniqueNPMLEError
-from ..estimation.estimate import ecdf
+from ..estimation.estimate import ECDF, StepEstimate, ecdf
 from ..estimation.npmle import NPMLE, npmle
+from ..estimation.resampling import NoUsableResampleError
 from ..estimation.sample import Sample
 from ..estimation.solver import ConvergenceError
+from ..estimation.summaries import Summary, summarise
 from ..inference.ignorability import ignorability_test
 from ..inference.independence import QuasiIndependenceResult, quasi_independence_test
-from ..inference.result import IgnorabilityResult
+from ..inference.result import IgnorabilityResult, describe
 from ..inference.semiparametric import SemiparametricFit
-from . import export, words
+from . import cautions, decide, export, words
 
 _MOST_PAIRS = 5e9  # for the Kendall test: some seconds' work
-_SMALL = 50  # the paper's simulations start at n = 100
+_KEPT_FOR_SCORE = ("n_resamples", "null_bias", "workers", "progress")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +48,14 @@ class Analysis:
     seed : int
         The seed, to repeat the result.
     notes : tuple of str
-        Warnings that qualify the result.
+        Warnings that qualify the result, with the doubts among them.
+    doubts : dict
+        The assumptions that the data call into question: "rounding" or "dependence",
+        with the reason. Unless this is empty, do not act on the verdict.
+    tolerance : float or None
+        As given.
+    score_test : IgnorabilityResult or None
+        A second test, run only if lost resamples leave the first undecided.
     """
 
     sample: Sample
@@ -57,6 +66,11 @@ class Analysis:
     level: float
     seed: int
     notes: tuple[str, ...]
+    doubts: dict[str, str]
+    tolerance: float | None
+    score_test: IgnorabilityResult | None
+    gap: decide.Gap | None
+    estimates: dict[str, dict[str, Summary]]
 
     @property
     def verdict(self) -> str:
@@ -65,13 +79,12 @@ class Analysis:
         It is "undecided" if Monte Carlo error, or counting the discarded resamples,
         could put the p-value on the other side of the level.
         """
-        if self._monte_carlo_matters or self._discards_matter:
-            return "undecided"
-        return "rejected" if self.result.pvalue <= self.level else "not_rejected"
+        return decide.verdict(self.result, self.level)
 
     def reading(self) -> list[str]:
         """Say in plain language what the result means, a paragraph at a time."""
-        return words.reading(self)
+        opening = [*words.cautions(self), words.conclusion(self), *words.scope(self.sample)]
+        return opening + words.notes(self)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the result as plain data: the object that ``dtcode test --json`` prints."""
@@ -84,29 +97,16 @@ class Analysis:
         return report({"": self}, title, xlabel)
 
     def __repr__(self) -> str:
-        lines = [f"{name:<20}{text}" for name, text in words.details(self).items()]
-        return "\n\n".join(
-            ["\n".join(lines), *(textwrap.fill(p, 76) for p in self.reading())]
-        )
-
-    @property
-    def _monte_carlo_matters(self) -> bool:
-        # The error is taken at the level, since at p = 0 it would seem to vanish.
-        usable, level = len(self.result.null_distribution), self.level
-        gap = (self.result.pvalue - level) ** 2
-        return bool(
-            usable and self.result.statistic and gap * usable < 4 * level * (1 - level)
-        )
-
-    @property
-    def _discards_matter(self) -> bool:
-        r = self.result
-        low, high = r.pvalue_range
-        return r.n_discarded > 0.1 * r.n_resamples and low <= self.level < high
+        return words.as_text(self)
 
 
 def analyse(
-    sample: Sample, *, level: float = 0.05, seed: int | None = None, **test_options: Any
+    sample: Sample,
+    *,
+    level: float = 0.05,
+    seed: int | None = None,
+    tolerance: float | None = None,
+    **test_options: Any,
 ) -> Analysis:
     """Test for an ignorable bias, check the test's assumption, and read the result.
 
@@ -115,15 +115,23 @@ def analyse(
     sample : Sample
         The data.
     level : float
-        The significance level, below 0.5.
+        The significance level, below 0.5. Intervals and bounds have confidence 1 - level.
     seed : int, optional
         If none is given, one is drawn and recorded.
+    tolerance : float, optional
+        The largest bias in the CDF that would not matter, such as 0.05 for five
+        percentage points. The summary says whether the bias is shown to be smaller.
     **test_options
         Passed to `ignorability_test`.
 
     Returns
     -------
     Analysis
+
+    Raises
+    ------
+    NoUniqueNPMLEError, NoUsableResampleError
+        As `ignorability_test` does. The message ends with the score test's answer.
 
     Examples
     --------
@@ -138,35 +146,78 @@ def analyse(
     if seed is None:
         seed = int(np.random.default_rng().integers(10**9))
     seed = _checks.count("seed", seed, 0)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        result = ignorability_test(sample, rng=seed, **test_options)
-    notes = [str(warning.message) for warning in caught]
+    if tolerance is not None:
+        tolerance = _checks.positive(option("tolerance"), tolerance, 1)
+    score_options = {k: test_options[k] for k in _KEPT_FOR_SCORE if k in test_options}
+    score_options["process"] = "score"
 
-    fit, ratio = result.fit, None
     try:
-        fit = fit or npmle(sample)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            result = ignorability_test(sample, rng=seed, **test_options)
+    except (NoUniqueNPMLEError, NoUsableResampleError) as error:
+        instead = analyse(sample, level=level, seed=seed, **score_options)
+        error.args = (f"{error}\n{_second_answer(instead)}",)
+        raise
+    notes = [str(warning.message) for warning in caught]
+    notes += cautions.limits_of_the_test(result)
+    score_test = None
+    if decide.discards_matter(result, level):
+        score_test = ignorability_test(sample, rng=seed, **score_options)
+
+    fit = _corrected(result, notes)
+    estimates: dict[str, StepEstimate] = {"ordinary": ecdf(sample)}
+    if not isinstance(result.null_fit, ECDF):
+        estimates["stated"] = result.null_fit
+    if fit:
+        estimates["corrected"] = fit
+    try:
         ratio = _error_ratio(fit) if isinstance(fit, NPMLE) else None
+    except ConvergenceError:
+        notes.append("The NPMLE's standard errors could not be computed accurately.")
+        ratio = None
+
+    independence = _independence(sample, notes)
+    doubts = cautions.doubts(sample, independence, level)
+    return Analysis(
+        sample=sample,
+        result=result,
+        fit=fit,
+        error_ratio=ratio,
+        independence=independence,
+        level=level,
+        seed=seed,
+        notes=(*doubts.values(), *notes),
+        doubts=doubts,
+        tolerance=tolerance,
+        score_test=score_test,
+        gap=decide.measure_gap(result, fit, level) if fit else None,
+        estimates={name: summarise(each, 1 - level) for name, each in estimates.items()},
+    )
+
+
+def _second_answer(score: Analysis) -> str:
+    pvalue = describe(score.result)["p-value"]
+    answer = f"The score test's p-value is {pvalue}, with seed {score.seed}."
+    return " ".join([*words.cautions(score), answer, words.finding(score)])
+
+
+def _corrected(
+    result: IgnorabilityResult, notes: list[str]
+) -> NPMLE | SemiparametricFit | None:
+    if isinstance(result.fit, NPMLE | SemiparametricFit):
+        return result.fit
+    try:
+        return npmle(result.null_fit.sample)
     except NoUniqueNPMLEError as error:
         finding = error.finding.replace("\n", " ")
-        notes.append(f"{finding} The score test cannot see a bias between unlinked groups.")
+        notes.append(
+            f"{finding} The score test cannot see a bias between unlinked groups. For a "
+            "corrected estimate within the largest, run again on its rows alone."
+        )
     except ConvergenceError:
-        notes.append("The NPMLE or its standard error could not be computed accurately.")
-    assert fit is None or isinstance(fit, NPMLE | SemiparametricFit)
-
-    if np.isinf(sample.u).all() != np.isinf(sample.v).all():
-        notes.append(
-            "With one-sided truncation, G is monotone. The bias is ignorable only if no "
-            "limit falls within the range of x, so plan to correct whatever the test says."
-        )
-    if result.method == "obvious":
-        notes.append("The obvious bootstrap rejects far too rarely, even under a bias.")
-    if len(sample) < _SMALL:
-        notes.append(
-            "The sample is small: the test's level is unverified and its power low."
-        )
-    independence = _independence(sample, notes)
-    return Analysis(sample, result, fit, ratio, independence, level, seed, tuple(notes))
+        notes.append("The NPMLE could not be computed accurately.")
+    return None
 
 
 def _error_ratio(fit: NPMLE) -> tuple[Floats, Floats] | None:
@@ -188,8 +239,8 @@ def _independence(sample: Sample, notes: list[str]) -> QuasiIndependenceResult |
         return None
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("error", RuntimeWarning)
+            warnings.filterwarnings("ignore", "The unbiased estimate")  # see `reliable`
             return quasi_independence_test(sample)
-    except (ValueError, RuntimeWarning):
-        notes.append("Too few pairs of rows are comparable to test quasi-independence.")
+    except ValueError as error:
+        notes.append(str(error))
         return None

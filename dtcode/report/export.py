@@ -8,6 +8,7 @@ import numpy as np
 from .. import __version__
 from ..estimation.estimate import ecdf
 from ..estimation.npmle import NPMLE
+from .decide import bias_is_proven
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,19 +18,42 @@ if TYPE_CHECKING:
 
 def as_dict(analysis: "Analysis") -> dict[str, Any]:
     """Give the object that ``dtcode test --json`` prints."""
-    r, ratio = analysis.result, analysis.error_ratio
-    names = (
-        "statistic statistic_location pvalue pvalue_standard_error n_resamples "
-        "n_discarded process distance method bandwidth"
-    )
+    result, sample = analysis.result, analysis.sample
+    gap, ratio, score = analysis.gap, analysis.error_ratio, analysis.score_test
+    tolerance_verdict = None
+    if analysis.tolerance is not None:
+        tolerance_verdict = gap.against(analysis.tolerance) if gap else "undecided"
     return {
-        "n": len(analysis.sample),
-        "n_omitted": analysis.sample.n_omitted,
-        **{name: getattr(r, name) for name in names.split()},
-        "pvalue_range": list(r.pvalue_range),
+        "doubts": dict(analysis.doubts),
+        "n": len(sample),
+        "n_omitted": sample.n_omitted,
+        "rounded": sample.rounded,
+        "n_on_edge": sample.n_on_edge,
+        "statistic": result.statistic,
+        "statistic_location": result.statistic_location,
+        "pvalue": result.pvalue,
+        "pvalue_standard_error": result.pvalue_standard_error,
+        "n_resamples": result.n_resamples,
+        "n_discarded": result.n_discarded,
+        "process": result.process,
+        "distance": result.distance,
+        "method": result.method,
+        "bandwidth": result.bandwidth,
+        "pvalue_range": list(result.pvalue_range),
         "seed": analysis.seed,
         "level": analysis.level,
         "verdict": analysis.verdict,
+        "score_pvalue": score.pvalue if score else None,
+        "bias_proven": bias_is_proven(result),
+        "gap": abs(gap.signed) if gap else None,
+        "bias_bound": gap.most if gap else None,
+        "tolerance": analysis.tolerance,
+        "tolerance_verdict": tolerance_verdict,
+        "covered_range": [_finite(sample.u.min()), _finite(sample.v.max())],
+        "estimates": {
+            kind: {name: summary._asdict() for name, summary in summaries.items()}
+            for kind, summaries in analysis.estimates.items()
+        },
         "truncation_rate": 1 - analysis.fit.alpha if analysis.fit else None,
         "standard_error_ratio": float(np.median(ratio[1])) if ratio else None,
         "quasi_independence": asdict(analysis.independence)
@@ -38,6 +62,10 @@ def as_dict(analysis: "Analysis") -> dict[str, Any]:
         "notes": list(analysis.notes),
         "dtcode_version": __version__,
     }
+
+
+def _finite(limit: float) -> float | None:
+    return float(limit) if np.isfinite(limit) else None  # JSON has no infinity
 
 
 def estimate_table(analysis: "Analysis") -> "pd.DataFrame":

@@ -20,24 +20,38 @@ def report(groups: Mapping[str, Analysis | str], title: str, xlabel: str) -> str
     """Render each group's analysis, or the error that it met instead."""
     with plt.style.context(["default", plotting.STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        sections = [
-            {"name": name, "error": item}
-            if isinstance(item, str)
-            else {
-                "name": name,
-                "summary": words.details(item),
-                "reading": item.reading(),
-                "figures": [(_encode(f), text) for f, text in figures(item, xlabel)],
-            }
-            for name, item in groups.items()
-        ]
+        sections = [_section(name, item, xlabel) for name, item in groups.items()]
     template = TEMPLATES.get_template("report/templates/report.html")
     return template.render(title=title, sections=sections, version=__version__)
 
 
+def _section(name: str, item: Analysis | str, xlabel: str) -> dict[str, object]:
+    if isinstance(item, str):
+        return {"name": name, "error": item}
+    return {
+        "name": name,
+        "cautions": words.cautions(item),
+        "conclusion": words.conclusion(item),
+        "scope": words.scope(item.sample),
+        "estimates": words.estimates(item),
+        "details": words.details(item),
+        "notes": words.notes(item),
+        "figures": [(_encode(figure), text) for figure, text in figures(item, xlabel)],
+    }
+
+
 def figures(analysis: Analysis, xlabel: str) -> Iterator[tuple[Figure, str]]:
     """Yield the plots that this analysis allows, each with its caption."""
-    result = analysis.result
+    result, gap = analysis.result, analysis.gap
+    if gap and gap.most:
+        figure, ax = plt.subplots()
+        plotting.plot_band(result, xlabel, ax, confidence_level=1 - analysis.level)
+        caption = "The bias lies within the band at every x, with the confidence shown."
+        if analysis.tolerance is not None:
+            for edge in -analysis.tolerance, analysis.tolerance:
+                ax.axhline(100 * edge, color=plotting.RED, linestyle="--")
+            caption += " The dashed lines mark your tolerance."
+        yield figure, caption
     if analysis.fit:
         yield (
             plotting.plot_diagnostics(analysis.fit, xlabel),

@@ -1,81 +1,254 @@
-"""An analysis in words."""
+"""An analysis in words: doubts first, then the verdict and its size, then the rest."""
 
+import math
+import textwrap
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..estimation.estimate import ECDF
+from ..estimation.sample import Sample
 from ..inference.result import describe
+from . import decide
 
 if TYPE_CHECKING:
     from .analysis import Analysis
 
+_WIDTH = 80
+_COLUMNS = {"ordinary": "Ordinary", "stated": "Stated bias", "corrected": "Corrected"}
 
-def reading(analysis: "Analysis") -> list[str]:
-    """Say what the result means, a paragraph at a time."""
-    plain = type(analysis.result.null_fit).__name__ == "ECDF"
-    bias = "a sampling bias" if plain else "a sampling bias other than the stated one"
-    simple = "the ECDF" if plain else "the estimate weighted by the stated bias"
-    level = f"{100 * analysis.level:g} %"
-    if analysis._monte_carlo_matters:
-        text = (
-            f"Undecided: the p-value is within Monte Carlo error of the {level} level, "
-            "so another seed could change the verdict. Use more resamples."
-        )
-    elif analysis._discards_matter:
-        side = "below" if analysis.result.pvalue <= analysis.level else "above"
-        text = (
-            f"Undecided: the p-value is {side} {level} among the usable resamples, but "
-            "so many were discarded that they could change the verdict. The score "
-            "test (--process score) discards none."
-        )
-    elif analysis.verdict == "rejected":
-        text = (
-            f"The data show {bias}, at the {level} level. Do not rely on {simple}, or "
-            "on methods that go with it: correct for the truncation"
-            + (", for instance with the weights." if analysis.fit else ".")
-        )
+
+def as_text(analysis: "Analysis") -> str:
+    """Lay out the whole summary for a terminal."""
+    opening = [*cautions(analysis), conclusion(analysis), *scope(analysis.sample)]
+    rows = estimates(analysis)
+    widths = [max(len(cell) for cell in column) + 3 for column in zip(*rows, strict=True)]
+    widths[0] = 20
+    table = [
+        "".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
+        for row in rows
+    ]
+    facts = [f"{name:<20}{text}" for name, text in details(analysis).items()]
+    blocks = [*map(_fill, opening), "\n".join(table), "\n".join(facts)]
+    if remarks := notes(analysis):
+        blocks.append("\n".join(map(_fill, remarks)))
+    return "\n\n".join(blocks)
+
+
+def cautions(analysis: "Analysis") -> list[str]:
+    """Word the doubts about the assumptions."""
+    return [f"Caution: {text}" for text in analysis.doubts.values()]
+
+
+def notes(analysis: "Analysis") -> list[str]:
+    """Word the remaining notes."""
+    doubts = analysis.doubts.values()
+    return [f"Note: {text}" for text in analysis.notes if text not in doubts]
+
+
+def conclusion(analysis: "Analysis") -> str:
+    """Say whether there is a bias, how large it can be, and what to do."""
+    plain = isinstance(analysis.result.null_fit, ECDF)
+    if plain and not any(decide.sides_that_cut(analysis.sample)):
+        sentences = [
+            "No limit falls among the values, so there is nothing to test or to correct "
+            "within the range that the windows cover."
+        ]
     else:
-        text = (
-            f"No evidence of {bias} at the {level} level. That does not show that "
-            "there is none: the test can miss a bias, above all in a small sample or "
-            f"with narrow windows. Use {simple} only if the way the data were "
-            "collected also supports it"
-            + (", and report the corrected estimate beside it." if analysis.fit else ".")
+        sentences = [finding(analysis), *_size(analysis)]
+        if not analysis.doubts:
+            sentences.append(_advice(analysis))
+    if analysis.doubts:
+        sentences.insert(0, "What follows holds only if that caution is unfounded.")
+    return " ".join(sentences)
+
+
+def finding(analysis: "Analysis") -> str:
+    """Say whether there is a bias."""
+    result, level = analysis.result, _percent(analysis.level)
+    bias = "a sampling bias"
+    if not isinstance(result.null_fit, ECDF):
+        bias += " other than the stated one"
+
+    if decide.bias_is_proven(result):
+        return (
+            "There is a sampling bias, whatever the p-value: limits shut out values on one "
+            "side, and nothing balances them."
         )
-    paragraphs = [text]
-    if analysis.independence and analysis.independence.pvalue <= analysis.level:
-        paragraphs.append(
-            "Caution: x appears to depend on its limits. The test and the correction "
-            "both assume that it does not, so neither can be taken at face value."
+    if analysis.score_test:
+        found = (
+            "shows" if analysis.score_test.pvalue <= analysis.level else "finds no sign of"
         )
-    return paragraphs + [f"Note: {note}" for note in analysis.notes]
+        return (
+            "This test is undecided, because it lost too many resamples. The score test "
+            f"loses none, and {found} {bias} at the {level} level."
+        )
+    if analysis.verdict == "undecided":
+        return (
+            f"Undecided: the p-value is within Monte Carlo error of the {level} level, so "
+            "use more resamples."
+        )
+    if result.method == "semiparametric":
+        found = "Rejected" if analysis.verdict == "rejected" else "Not rejected"
+        return (
+            f"{found} at the {level} level: that u is uniform. That is more than having no "
+            "bias. A uniform u gives none, but an uneven u need not give one either."
+        )
+    if analysis.verdict == "rejected":
+        return f"The data show {bias}, at the {level} level."
+    return f"No evidence of {bias} at the {level} level. That does not show there is none."
+
+
+def _size(analysis: "Analysis") -> list[str]:
+    gap = analysis.gap
+    if gap is None:
+        return ["Its size is unknown, since there is no corrected estimate."]
+    side = "above" if gap.signed < 0 else "below"
+    size = (
+        f"{_uncorrected(analysis).capitalize()} is up to {_points(abs(gap.signed))} "
+        f"percentage points {side} the corrected CDF (at x = "
+        f"{_number(gap.location, analysis.sample)})."
+    )
+    if gap.most is None:
+        return [size, gap.why_no_limits]
+    span = f"at most {_points(gap.most)}"
+    if gap.least:
+        span = f"between {_points(gap.least)} and {_points(gap.most)}"
+    confidence = _percent(1 - analysis.level)
+    return [size, f"With {confidence} confidence, the largest true gap is {span} points."]
+
+
+def _advice(analysis: "Analysis") -> str:
+    gap, uncorrected = analysis.gap, _uncorrected(analysis)
+    test = analysis.score_test or analysis.result
+    biased = decide.bias_is_proven(analysis.result) or test.pvalue <= analysis.level
+    if gap is None:
+        if biased:
+            return f"Do not rely on {uncorrected}."
+        return f"Use {uncorrected} only if the design itself rules out a bias."
+
+    if analysis.tolerance is not None:
+        points = f"{100 * analysis.tolerance:g}"
+        tolerance = f"your tolerance of {points} percentage point"
+        if points != "1":
+            tolerance += "s"
+        return {
+            "within": f"That is within {tolerance}, so {uncorrected} will do.",
+            "beyond": f"That is beyond {tolerance}, so use the corrected estimate.",
+            "undecided": f"So it is not shown to be within {tolerance}: use the corrected "
+            "estimate.",
+        }[gap.against(analysis.tolerance)]
+    if gap.most is not None and gap.most < 0.01:
+        return "That is too little to matter for most purposes."
+    if biased:
+        return "Use the corrected estimate."
+    if gap.most is None:
+        return f"Use {uncorrected} only if the design itself rules out a bias."
+    return f"Use {uncorrected} only if you can accept that, or the design rules out a bias."
+
+
+def scope(sample: Sample) -> list[str]:
+    """Say what range of x the windows cover, unless that is everything."""
+    low, high = sample.u.min(), sample.v.max()
+    start, end = _number(low, sample), _number(high, sample)
+    if np.isfinite(low) and np.isfinite(high):
+        outside, condition = f"below x = {start} or above {end}", "that range"
+    elif np.isfinite(low):
+        outside, condition = f"below x = {start}", f"x >= {start}"
+    elif np.isfinite(high):
+        outside, condition = f"above x = {end}", f"x <= {end}"
+    else:
+        return []
+    return [
+        f"No window reaches {outside}, so nothing is known of values there, however common "
+        f"they are. Every figure here is conditional on {condition}."
+    ]
+
+
+def estimates(analysis: "Analysis") -> list[list[str]]:
+    """Tabulate the quartiles and the mean. The first row has the heads."""
+    found, sample = analysis.estimates, analysis.sample
+    rows = [[f"{_percent(1 - analysis.level)} intervals", *(_COLUMNS[k] for k in found)]]
+    for name in found["ordinary"]:
+        row = [name.replace("_", " ").capitalize()]
+        for summaries in found.values():
+            estimate, low, high = summaries[name]
+            span = "no interval"
+            if low is not None and high is not None:
+                span = f"{_number(low, sample)} to {_number(high, sample)}"
+            row.append(f"{_number(estimate, sample)} ({span})")
+        rows.append(row)
+    return rows
 
 
 def details(analysis: "Analysis") -> dict[str, str]:
-    """List the facts of the test."""
-    test, omitted = describe(analysis.result), analysis.sample.n_omitted
-    paper = test["test"] == "cdf process, ks distance, bootstrap"
-    lines = {
-        "n": test["n"] + f" ({omitted:,} more omitted)" * (omitted > 0),
-        "Test": "the paper's: NPMLE against ECDF" if paper else test["test"],
-        "D_n" if paper else "Statistic": test["statistic"],
-        "p-value": test["p-value"],
-    }
+    """List the facts that a paper would report."""
+    result, sample = analysis.result, analysis.sample
+    test = describe(result)
+    lines = {"n": test["n"]}
+    if sample.n_omitted:
+        lines["n"] += f"; {sample.n_omitted:,} more omitted"
+    if sample.rounded is not None:
+        lines["n"] += f"; {sample.n_on_edge:,} more left out, being on a window's edge"
+    if (result.process, result.distance, result.method) == ("cdf", "ks", "bootstrap"):
+        lines["D_n"] = f"{test['statistic']} (the paper's test: NPMLE against ECDF)"
+    else:
+        lines["Statistic"] = f"{test['statistic']} ({test['test']})"
+    lines["p-value"] = test["p-value"]
     if "resamples" in test:
-        lines |= {"Resamples": test["resamples"], "Seed": str(analysis.seed)}
-    if analysis.fit:
-        rate = 100 * (1 - analysis.fit.alpha)
-        lines["Truncation rate"] = f"{rate:.1f} % of the population is not observed"
-    if analysis.error_ratio:
+        lines["Resamples"] = f"{test['resamples']}; seed {analysis.seed}"
+    if analysis.score_test:
+        lines["Score test's p"] = describe(analysis.score_test)["p-value"]
+    if analysis.fit and any(decide.sides_that_cut(sample)):
+        rate = f"{100 * (1 - analysis.fit.alpha):.1f} %"
+        lines["Truncation rate"] = (
+            f"{rate} in that range, among windows that could hold a value"
+        )
+    if analysis.error_ratio and analysis.result.statistic:
         ratio = analysis.error_ratio[1]
         lines["Precision"] = (
-            f"standard error, NPMLE / ECDF: {np.median(ratio):.2f} "
+            f"standard error, corrected / ordinary: {np.median(ratio):.2f} "
             f"(at most {ratio.max():.2f})"
         )
-    lines["Quasi-independence"] = "left out: see the note"
-    if k := analysis.independence:
-        lines["Quasi-independence"] = (
-            f"p = {k.pvalue:.3g} (chi-square {k.statistic:.2f}, {k.df} df; tau "
-            f"{k.tau[0]:.3f}, {k.tau[1]:.3f})"
-        )
+    lines["Quasi-independence"] = _independence(analysis)
     return lines
+
+
+def _independence(analysis: "Analysis") -> str:
+    kendall, sample = analysis.independence, analysis.sample
+    if kendall is None:
+        return "not tested: see the note"
+    sides = zip("uv", (sample.u, sample.v), kendall.tau, strict=True)
+    taus = [
+        f"{tau:.3f} with {name}" for name, limit, tau in sides if np.any(limit != limit[0])
+    ]
+    rough = "" if kendall.reliable else "roughly "
+    return f"p = {rough}{kendall.pvalue:.3g} (Kendall's tau {', '.join(taus)})"
+
+
+def _uncorrected(analysis: "Analysis") -> str:
+    if isinstance(analysis.result.null_fit, ECDF):
+        return "the ordinary estimate"
+    return "the estimate weighted by the stated bias"
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:g} %"
+
+
+def _points(share: float) -> str:
+    if share >= 0.01:
+        return f"{100 * share:.1f}"
+    return np.format_float_positional(100 * share, precision=2, fractional=False, trim="-")
+
+
+def _number(value: float, sample: Sample) -> str:
+    """Write a value of x to about a hundredth of the data's spread."""
+    support = sample.windows.support
+    spread = support[len(support) * 3 // 4] - support[len(support) // 4]
+    decimals = max(2 - math.floor(math.log10(spread)), 0) if spread else 6
+    return np.format_float_positional(round(value, decimals) + 0.0, decimals, trim="-")
+
+
+def _fill(paragraph: str) -> str:
+    return textwrap.fill(paragraph, _WIDTH, break_on_hyphens=False)

@@ -135,7 +135,7 @@ def test_groups_reports_and_exports(cli):
     parser.feed(page := Path("r.html").read_text(encoding="utf-8"))
     assert not {"script", "b"} & {tag for tag, _ in tags}
     assert "&lt;i&gt;.csv" in page
-    assert [a["src"][:10] for tag, a in tags if tag == "img"] == ["data:image"] * 6
+    assert [a["src"][:10] for tag, a in tags if tag == "img"] == ["data:image"] * 8
 
     fit = dtcode.npmle(oracles.take(s, slice(100)))
     weights, estimate = (pd.read_csv(name)[:100] for name in ("w.csv", "e.csv"))
@@ -145,37 +145,6 @@ def test_groups_reports_and_exports(cli):
     assert np.allclose(estimate.cdf, fit.cdf(fit.support))
     errors = fit.standard_error(fit.support, method="information")
     assert np.allclose(estimate.standard_error, errors)
-
-
-def test_readings():
-    fair, biased = (dtcode.Scenario(2, 300, 0.5, rho).sample(0) for rho in (1, 6))
-    accepted = dtcode.analyse(fair, seed=0, n_resamples=999)
-    assert accepted.verdict == "not_rejected"
-    assert "does not show" in accepted.reading()[0]
-    assert dtcode.analyse(biased, seed=0, n_resamples=999).verdict == "rejected"
-    weak = dtcode.Scenario(2, 100, 1, 2).sample(0)
-    p = dtcode.ignorability_test(weak, rng=0, n_resamples=999).pvalue
-    close = dtcode.analyse(weak, seed=0, n_resamples=999, level=1.05 * p)
-    few = dtcode.analyse(biased, seed=0, n_resamples=10)
-    for analysis in close, few:
-        assert analysis.verdict == "undecided"
-        assert "Monte Carlo error" in analysis.reading()[0]
-
-
-def test_real_warnings(real):
-    late = dtcode.analyse(real["parkinson_late"], seed=0)
-    assert (late.verdict, late.result.pvalue) == ("undecided", 0)
-    assert "depend on its limits" in late.reading()[1]
-    coronary = dtcode.analyse(real["coronary"], seed=0, process="score", n_resamples=200)
-    assert coronary.to_dict()["truncation_rate"] is None
-    assert "score process" in coronary.to_html()
-
-
-def test_a_costly_independence_test_is_left_out(monkeypatch):
-    monkeypatch.setattr("dtcode.report.analysis._MOST_PAIRS", 100)
-    analysis = dtcode.analyse(dtcode.Scenario().sample(0), seed=0, n_resamples=99)
-    assert analysis.independence is None
-    assert "quasi-independence was left out" in " ".join(analysis.reading())
 
 
 def test_example_overwrites_nothing(cli):
@@ -198,3 +167,74 @@ def test_example_overwrites_nothing(cli):
 def test_imports_stay_light(code, absent):
     check = f"{code}; import sys; assert not set({absent.split()}) & set(sys.modules)"
     subprocess.run([sys.executable, "-c", check], check=True)
+
+
+def says(out):
+    return " ".join(out.split())
+
+
+@pytest.mark.parametrize(
+    ("command", "said", "unsaid"),
+    [
+        (
+            "one_deductible.csv --x loss --u deductible --truncation left",
+            ["below x = 2000, so nothing is known", "conditional on x >= 2000"],
+            ["0.0 %", "No evidence"],
+        ),
+        (
+            "short_followup.csv --truncation right",
+            ["conditional on x <= 7"],
+            ["with u", " G "],
+        ),
+        (
+            "tiny_bias.csv --truncation right",
+            ["up to 0.15 percentage points", "too little to matter"],
+            ["Do not rely", "Caution"],
+        ),
+        (
+            "tiny_bias.csv --truncation right --tolerance 0.01",
+            ["within your tolerance of 1 percentage point,"],
+            ["not shown"],
+        ),
+        ("labelled.sav --by sex", ["sex: 'male'", "sex: 'female'"], ["sex: '1'"]),
+    ],
+)
+def test_answers_that_could_mislead(cli, command, said, unsaid):
+    name, *options = command.split()
+    status, out, _ = cli("test", INPUTS / name, *options, *QUICK)
+    assert status == 0
+    assert [text for text in said if text not in says(out)] == []
+    assert [text for text in unsaid if text in says(out)] == []
+
+
+def test_a_status_column_is_the_first_thing_said(cli):
+    command = "test", INPUTS / "censored_status.csv", "--x", "exit", "--u", "entry"
+    _, out, err = cli(*command, "--truncation", "left", *QUICK)
+    assert out.startswith("Caution: Column 'status' looks like a censoring status.")
+    assert "Censoring is not handled" in err
+    assert "Use the corrected" not in says(out)
+    found = json.loads(cli(*command, "--truncation", "left", *QUICK, "--json")[1])
+    assert "censoring" in found["doubts"]
+
+
+def test_ordinary_columns_raise_no_suspicion(cli):
+    sample, two = dtcode.Scenario(1, 100, 4).sample(0), np.arange(100) % 2
+    file = write(sample, sex=two, marital_status=two, status=1, event=np.arange(100))
+    assert "censor" not in "".join(cli("test", file, *QUICK)[1:])
+
+
+def test_rounded_reaches_every_output(cli):
+    rows = oracles.in_years(np.random.default_rng(0), 900, "rounded")
+    x, u, v = rows[:, rows[0] < 18]  # a thin tail would have no NPMLE
+    file, inner = write(dtcode.Sample(x, u, v)), (u < x) & (x < v)
+    assert "run again with --rounded 1." in says(cli("test", file, *QUICK)[1])
+
+    outputs = "--export-estimate e.csv --export-weights w.csv --json".split()
+    found = json.loads(cli("test", file, *QUICK, "--rounded", 1, *outputs)[1])
+    assert (found["n"], found["n_on_edge"]) == (inner.sum(), (~inner).sum())
+    assert found["doubts"] == {}
+    fit = dtcode.npmle(dtcode.Sample(x[inner], u[inner] + 1, v[inner] - 1))
+    assert found["estimates"]["corrected"]["mean"]["estimate"] == pytest.approx(fit.mean())
+    assert np.allclose(pd.read_csv("e.csv").mass, fit.mass)
+    assert pd.read_csv("w.csv").line.tolist() == (np.flatnonzero(inner) + 2).tolist()
+    assert np.array_equal(dtcode.read_sample(file, rounded=1).u, u[inner] + 1)

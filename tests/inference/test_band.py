@@ -51,7 +51,7 @@ def test_a_large_p_value_leaves_room_for_a_large_bias(real):
         ({"distance": "cvm"}, "needs the defaults"),
         ({"method": "obvious"}, "gives no bound"),
         ({"method": "semiparametric", "u_range": (-1, 1)}, "gives no bound"),
-        ({"n_resamples": 10}, "more resamples"),
+        ({"n_resamples": 10}, "Too few resamples"),
     ],
 )
 def test_options_that_give_no_band(options, message):

@@ -1,0 +1,46 @@
+"""What qualifies a result: doubts about its assumptions, and limits of the test."""
+
+from .._wording import option
+from ..estimation.sample import Sample
+from ..inference.edges import coarse_step, suspected_rounding
+from ..inference.independence import QuasiIndependenceResult
+from ..inference.result import IgnorabilityResult
+from .decide import sides_that_cut
+
+_SMALL = 50  # the least n whose level the book measures
+
+
+def doubts(
+    sample: Sample, independence: QuasiIndependenceResult | None, level: float
+) -> dict[str, str]:
+    """Name and word each assumption that the data call into question."""
+    found = {}
+    if step := suspected_rounding(sample):
+        found["rounding"] = (
+            f"The data look rounded to steps of {step:g}: too few rows lie on the edges of "
+            "their windows. That can fake a bias, and dependence too. If they were "
+            f"rounded, run again with {option('rounded', step)}."
+        )
+    if independence and independence.pvalue <= level:
+        text = (
+            "x appears to depend on its limits. The test and the correction both assume "
+            "that it does not, so neither curve, nor the weights, can be trusted."
+        )
+        if sample.rounded is None and (step := coarse_step(sample)):
+            text += f" Rounding can fake this: see {option('rounded', step)}."
+        else:
+            text += " Try narrower groups, or a method for dependent truncation."
+        found["dependence"] = text
+    return found
+
+
+def limits_of_the_test(result: IgnorabilityResult) -> list[str]:
+    """Say where simulation has shown this test to miss its level."""
+    sample, notes = result.null_fit.sample, []
+    if result.method == "obvious":
+        notes.append("The obvious bootstrap rejects far too rarely, even under a bias.")
+    if len(sample) < _SMALL and any(sides_that_cut(sample)):
+        notes.append(
+            "The sample is small: the test's level is unverified and its power low."
+        )
+    return notes

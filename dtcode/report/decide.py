@@ -1,0 +1,85 @@
+"""What follows from a test: its verdict, and the size of the bias."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..estimation.estimate import ECDF, StepEstimate
+from ..estimation.resampling import too_many_lost
+from ..estimation.sample import Sample
+from ..inference.result import IgnorabilityResult, why_no_band
+
+
+def verdict(result: IgnorabilityResult, level: float) -> str:
+    """Return "rejected", "not_rejected" or "undecided"."""
+    if monte_carlo_matters(result, level) or discards_matter(result, level):
+        return "undecided"
+    return "rejected" if result.pvalue <= level else "not_rejected"
+
+
+def monte_carlo_matters(result: IgnorabilityResult, level: float) -> bool:
+    """Tell whether another seed could put the p-value on the other side of the level."""
+    usable = len(result.null_distribution)
+    if not (usable and result.statistic):
+        return False
+    # The error is taken at the level, since at p = 0 it would seem to vanish.
+    return bool(abs(result.pvalue - level) < 2 * np.sqrt(level * (1 - level) / usable))
+
+
+def discards_matter(result: IgnorabilityResult, level: float) -> bool:
+    """Tell whether counting the discarded resamples could."""
+    low, high = result.pvalue_range
+    return too_many_lost(result.n_discarded, result.n_resamples) and low <= level < high
+
+
+def sides_that_cut(sample: Sample) -> tuple[bool, bool]:
+    """Tell whether any lower limit, and any upper limit, shuts out an observed value."""
+    w = sample.windows
+    return bool(w.lo.max() > 0), bool(w.hi.min() < w.m)
+
+
+def bias_is_proven(result: IgnorabilityResult) -> bool:
+    """Tell whether limits cut into the data from one side, with none to balance them."""
+    if not isinstance(result.null_fit, ECDF):
+        return False
+    sample = result.null_fit.sample
+    lower, upper = sides_that_cut(sample)
+    if lower and np.all(sample.v == sample.v[0]):
+        return True
+    return bool(upper and np.all(sample.u == sample.u[0]))
+
+
+class Gap(NamedTuple):
+    """The corrected CDF less the uncorrected one, where they are farthest apart.
+
+    ``least`` and ``most`` are confidence limits for the true gap's size. If they are
+    None, ``why_no_limits`` is the reason.
+    """
+
+    signed: float
+    location: float
+    least: float | None = None
+    most: float | None = None
+    why_no_limits: str = ""
+
+    def against(self, tolerance: float) -> str:
+        """Return "within" or "beyond" if the limits show either, or else "undecided"."""
+        if self.least is None or self.most is None:
+            return "undecided"
+        if self.most <= tolerance:
+            return "within"
+        return "beyond" if self.least > tolerance else "undecided"
+
+
+def measure_gap(result: IgnorabilityResult, fit: StepEstimate, level: float) -> Gap:
+    """Find the largest gap, and bound it if the test allows."""
+    curve = np.cumsum(fit.mass - result.null_fit.mass).round(9)  # less the solver's error
+    at = np.abs(curve).argmax()
+    gap = Gap(float(curve[at]), float(fit.support[at]))
+    if too_many_lost(result.n_discarded, result.n_resamples):
+        return gap._replace(why_no_limits="Too many resamples were lost to bound it.")
+    if reason := why_no_band(result, 1 - level):
+        return gap._replace(why_no_limits=reason)
+    low, high = result.confidence_band(1 - level)
+    least = max(float(low.max()), float(-high.min()), 0.0)
+    return gap._replace(least=least, most=result.bias_bound(1 - level))

@@ -1,0 +1,146 @@
+import json
+
+import numpy as np
+import oracles
+import pytest
+
+import dtcode
+from dtcode import Sample, Scenario
+
+
+def analyse(sample, **options):
+    return dtcode.analyse(sample, **{"seed": 0, "n_resamples": 999} | options)
+
+
+def text(analysis):
+    return " ".join(str(analysis).split())
+
+
+def test_verdicts():
+    fair, biased = (Scenario(2, 300, 0.5, rho).sample(0) for rho in (1, 6))
+    accepted = analyse(fair)
+    assert accepted.verdict == "not_rejected"
+    assert "does not show" in accepted.reading()[0]
+    assert analyse(biased).verdict == "rejected"
+    weak = Scenario(2, 100, 1, 2).sample(0)
+    p = dtcode.ignorability_test(weak, rng=0, n_resamples=999).pvalue
+    for analysis in analyse(weak, level=1.05 * p), analyse(biased, n_resamples=10):
+        assert analysis.verdict == "undecided"
+        assert "Monte Carlo error" in analysis.reading()[0]
+
+
+def test_the_gap_has_its_side_and_its_bound():
+    analysis = analyse(Scenario(2, 400, 0.5, 6).sample(0))  # small values are missed
+    found, result = analysis.to_dict(), analysis.result
+    assert found["gap"] == pytest.approx(result.statistic)
+    assert found["bias_bound"] == result.bias_bound()
+    assert f"{100 * result.statistic:.1f} percentage points below" in text(analysis)
+    assert f"and {100 * result.bias_bound():.1f} points" in text(analysis)
+    assert len(str(analysis).splitlines()) <= 24
+    assert max(map(len, str(analysis).splitlines())) <= 80
+
+
+def test_tolerance():
+    sample = Scenario(2, 400, 0.5, 6).sample(0)
+    result = analyse(sample).result
+    least, most = result.confidence_band().low.max(), result.bias_bound()
+    cases = {
+        least - 0.001: "beyond",
+        least + 0.001: "undecided",
+        most - 0.001: "undecided",
+        most + 0.001: "within",
+    }
+    for tolerance, expected in cases.items():
+        analysis = analyse(sample, tolerance=tolerance)
+        assert analysis.to_dict()["tolerance_verdict"] == expected
+        assert ("will do" in text(analysis)) == (expected == "within")
+    score = analyse(sample, tolerance=0.9, process="score")
+    assert score.to_dict()["tolerance_verdict"] == "undecided"
+    assert "A bound on the bias needs" in text(score)
+    with pytest.raises(ValueError, match="tolerance must be"):
+        analyse(sample, tolerance=5)
+
+
+def test_a_doubt_comes_first_and_silences_the_advice():
+    rng = np.random.default_rng(0)
+    u = rng.random(300)
+    analysis = analyse(Sample(u + 0.4 * rng.random(300), u - 0.1, u + 0.9))
+    assert list(analysis.to_dict()["doubts"]) == ["dependence"]
+    assert analysis.reading()[0].startswith("Caution: x appears to depend")
+    assert "Use the" not in text(analysis)
+    page = analysis.to_html()
+    assert page.index("Caution") < page.index('class="verdict"')
+
+
+def test_a_limit_on_one_side_proves_a_bias():
+    x = np.random.default_rng(0).uniform(1, 2, 100)
+    u = np.where(x == x.max(), 1.5, 0)
+    for sample in Sample(x, u), Sample(x, u, 9), Sample(-x, v=-u):
+        analysis = analyse(sample)
+        assert (analysis.verdict, analysis.to_dict()["bias_proven"]) == (
+            "not_rejected",
+            True,
+        )
+        assert "No evidence" not in text(analysis)
+    assert not analyse(Sample(x, u, x + 5)).to_dict()["bias_proven"]
+
+
+def test_lost_resamples_lead_to_the_score_test(real):
+    late = analyse(real["parkinson_late"])
+    found = late.to_dict()
+    assert (late.verdict, found["bias_bound"]) == ("undecided", None)
+    assert found["score_pvalue"] < 0.01
+    assert "loses none, and shows a sampling bias" in text(late)
+    assert "Rounding can fake this" in late.reading()[0]
+
+
+def test_no_npmle_leads_to_the_score_test(real):
+    score = analyse(real["coronary"], process="score", n_resamples=200)
+    with pytest.raises(
+        dtcode.NoUniqueNPMLEError, match=f"p-value is {score.result.pvalue:.3g}"
+    ):
+        analyse(real["coronary"], n_resamples=200)
+    assert (score.to_dict()["truncation_rate"], list(score.estimates)) == (
+        None,
+        ["ordinary"],
+    )
+    assert "score process" in score.to_html()
+
+
+def test_the_semiparametric_test_says_what_it_tested():
+    analysis = analyse(
+        Scenario(1, 200, 1, 3).sample(0), method="semiparametric", u_range=(-1, 1)
+    )
+    assert "that u is uniform" in analysis.reading()[0]
+    low, high = analysis.estimates["corrected"]["median"][1:]
+    assert low < 0.5 < high
+
+
+def test_a_stated_bias_has_its_own_column():
+    scenario = Scenario(1, 200, 1, 3)
+    analysis = analyse(scenario.sample(0), null_bias=scenario.sampling_probability)
+    assert list(analysis.estimates) == ["ordinary", "stated", "corrected"]
+    assert "other than the stated one" in text(analysis)
+
+
+@pytest.mark.parametrize("process", ["cdf", "score"])
+@pytest.mark.parametrize(
+    "sample",
+    [
+        Sample([1]),
+        Sample([2, 2], 0, 3),
+        Sample([0, 1e-9, 1e9]),
+        oracles.reference("seven_points"),
+    ],
+)
+def test_tiny_samples_have_a_whole_answer(sample, process):
+    analysis = analyse(sample, process=process, tolerance=0.1)
+    assert json.loads(json.dumps(analysis.to_dict(), allow_nan=False))["n"] == len(sample)
+    assert "nan" not in text(analysis).split()
+
+
+def test_a_costly_independence_test_is_left_out(monkeypatch):
+    monkeypatch.setattr("dtcode.report.analysis._MOST_PAIRS", 100)
+    analysis = analyse(Scenario().sample(0))
+    assert analysis.independence is None
+    assert "quasi-independence was left out" in " ".join(analysis.reading())
