@@ -41,6 +41,7 @@ def _quantile_limits(estimate: StepEstimate, q: Floats, z: float) -> ConfidenceI
     centre = np.searchsorted(t, estimate.quantile(both))
 
     def errors(index: Ints) -> Floats:
+        index = np.minimum(index, len(t) - 2)  # at the top, only rounding would be solved
         below = (np.arange(len(t)) <= index[:, None]).astype(float)
         return np.sqrt(np.maximum(estimate.variance_of_means(below), 0))
 

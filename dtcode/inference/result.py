@@ -96,7 +96,7 @@ class IgnorabilityResult:
         Warns
         -----
         DiscardedResamplesWarning
-            If over a tenth of the resamples were lost. The band is then too narrow.
+            If over a tenth of the resamples were lost. The band may then be too narrow.
         """
         margin = self._margin(confidence_level)
         low, high = np.clip([self.curve - margin, self.curve + margin], -1, 1)
@@ -135,7 +135,7 @@ class IgnorabilityResult:
         if too_many_lost(self.n_discarded, self.n_resamples):
             warnings.warn(
                 f"{self.n_discarded:,} of {self.n_resamples:,} resamples were discarded, "
-                "too many to trust the band: the rest understate the noise.",
+                "too many to trust the band: the rest may understate the noise.",
                 DiscardedResamplesWarning,
                 stacklevel=3,
             )

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._wording import option
 from ..estimation.estimate import ECDF, StepEstimate
 from ..estimation.resampling import too_many_lost
 from ..estimation.sample import Sample
@@ -77,7 +78,9 @@ def measure_gap(result: IgnorabilityResult, fit: StepEstimate, level: float) -> 
     at = np.abs(curve).argmax()
     gap = Gap(float(curve[at]), float(fit.support[at]))
     if too_many_lost(result.n_discarded, result.n_resamples):
-        return gap._replace(why_no_limits="Too many resamples were lost to bound it.")
+        other = option("method", "multiplier")
+        lost = f"Too many resamples were lost to trust a bound on that; {other} loses none."
+        return gap._replace(why_no_limits=lost)
     if reason := why_no_band(result, 1 - level):
         return gap._replace(why_no_limits=reason)
     low, high = result.confidence_band(1 - level)

@@ -45,3 +45,11 @@ def test_the_mean_s_error_matches_its_spread(fit):
 def test_one_value():
     for estimate in dtcode.ecdf, dtcode.npmle:
         assert set(summarise(estimate(dtcode.Sample([4, 4])), 0.95).values()) == {(4, 4, 4)}
+
+
+def test_limits_that_reach_the_largest_value():
+    samples = map(dtcode.Scenario(1, 30, 0.5).sample, range(150))
+    fits = [dtcode.npmle(s) for s in samples if oracles.components(s)[0] == 1]
+    highs = np.array([summarise(fit, 0.95)["upper_quartile"].high for fit in fits], float)
+    assert not np.isnan(highs).any()
+    assert np.any(highs == [fit.support[-1] for fit in fits])
