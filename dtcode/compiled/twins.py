@@ -39,6 +39,12 @@ def tally(rows: Ints, value: Ints, ranges: Any, screen: bool) -> tuple[Ints, Int
     return row_counts[:kept], value_counts[:kept]
 
 
+def is_linked(value: Ints, ranges: Any) -> bool:
+    """Tell whether the rows form a single group."""
+    kept, _ = tally(np.arange(len(value))[None], value, ranges, screen=True)
+    return len(kept) == 1
+
+
 def maximise(
     w: Any, rows: Ints, values: Ints, start: Floats, tolerance: float, gain: float
 ) -> tuple[Floats, int]:

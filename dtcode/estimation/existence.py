@@ -17,9 +17,14 @@ from .sums import Ranges
 def require_unique(sample: Sample) -> None:
     """Raise `NoUniqueNPMLEError`, with a diagnosis, unless there is a unique NPMLE."""
     w = sample.windows
-    kept, _ = tally(np.arange(w.n)[None], w.value, w, True)
-    if not len(kept):
+    if not is_linked(w.value, w):
         raise diagnose(sample, find_groups(w.value, w.lo, w.hi))
+
+
+@accelerated
+def is_linked(value: Ints, ranges: Ranges) -> bool:
+    """Tell whether rows with these values and windows form a single group."""
+    return not find_groups(value, ranges.lo, ranges.hi).any()
 
 
 @accelerated

@@ -13,7 +13,8 @@ formed.
 
 A Newton step is also an estimate of the error. What the linear solver leaves of the
 score can hide an error up to *gain* times as large, the gain being the reciprocal of
-the smallest eigenvalue of the scaled information. We stop when the two together are
+the smallest eigenvalue of the scaled information. Each step gives a lower bound for it,
+as a Rayleigh quotient, and we keep the largest. We stop when the two errors together are
 below the tolerance, or raise `FloatingPointError`.
 
 Every array has a row for each resample.
@@ -28,6 +29,8 @@ from .windows import Windows
 
 _TINY = 1e-300  # keeps 0 / 0 out of the values that a resample lacks
 _MAX_MOVE = 0.8  # in a log mass; a shorter Newton step raises the likelihood
+_UNEVEN = 1e6  # a spread beyond which running sums lose too many digits
+_HOPELESS = 1e135  # and one at which 1 / W**2 nears overflow
 _BLOCK = 2**15  # numbers in an array; with more they would leave the processor's cache
 
 
@@ -95,10 +98,10 @@ def newton(
         # Close by, Newton needs few steps. If it takes more, it is chasing rounding.
         sums = w.distinct.tree if uneven or n_close > 1 else w.distinct.running
         information = Information(sums, copies, mass)
-        if information.spread > 1e6 and not uneven:
+        if information.spread > _UNEVEN and not uneven:
             uneven = True
             continue
-        if information.spread > 1e135 or n_close > 8:
+        if information.spread > _HOPELESS or n_close > 8:
             break
 
         # Solve roughly while far away, and never further than the tolerance needs.

@@ -9,7 +9,7 @@ import numpy as np
 from .._progress import progress_bar
 from .._typing import Floats, Ints, Seed
 from .._wording import option
-from .existence import tally
+from .existence import is_linked, tally
 from .sums import Ranges
 from .windows import Windows
 
@@ -94,13 +94,11 @@ def obvious(
     value = np.searchsorted(below, rng.uniform(below[lo], below[hi]), side="right") - 1
     value = np.clip(value, lo, hi - 1)
 
-    everything = np.arange(w.n)[None]
     row_counts, value_counts = [], []
     for b in range(size):
-        ties = tally(everything, value[b], Ranges(lo[b], hi[b], w.m), True)[1]
-        if len(ties):
+        if is_linked(value[b], Ranges(lo[b], hi[b], w.m)):
             row_counts.append(np.bincount(drawn[b], minlength=w.n))
-            value_counts.append(ties[0])
+            value_counts.append(np.bincount(value[b], minlength=w.m))
     return (
         np.array(row_counts, np.uint32).reshape(-1, w.n),
         np.array(value_counts, np.uint32).reshape(-1, w.m),

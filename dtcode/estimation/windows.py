@@ -35,8 +35,8 @@ def locate(t: Floats, x: Floats, u: Floats, v: Floats) -> tuple[Ints, Ints]:
 class Windows(Ranges):
     """Row ``i`` has the value ``support[value[i]]``; its window is ``lo[i]:hi[i]``.
 
-    Rows are sorted by window, which keeps memory access local and makes a seeded
-    result independent of the caller's row order. Row ``i`` was the caller's
+    Rows are sorted by window, and then dealt into four interleaved runs. That makes a
+    seeded result independent of the caller's row order. Row ``i`` was the caller's
     ``order[i]``. Its window is number ``window[i]`` of the ``distinct`` ones.
     """
 

@@ -118,16 +118,18 @@ def ignorability_test(
     batches = resampling.in_batches(distances, w.n, n_resamples, rng, workers, progress)
     null = np.concatenate(list(batches))
 
-    # A curve within the solver's error of zero is zero, and a distance within that of
-    # a resample is a tie. G_n is on the scale of alpha_n.
+    # A curve within the solver's error of zero is zero. G_n is on the scale of alpha_n.
     unit = fit.alpha if fit and process == "sampling" else 1.0
     curve = problem.observed
     if np.abs(curve).max() <= 1e-9 * unit:
         curve = np.zeros_like(curve)
     statistic = abs(float(norm(curve)[0]))  # D_n, with the defaults
+
+    # Equation (7). A tie counts, even if a resample's error hides it.
+    n_reaching = int(np.sum(null >= statistic * (1 - 1e-5)))
     result = IgnorabilityResult(
         statistic=statistic,
-        pvalue=int(np.sum(null >= statistic * (1 - 1e-5))) / max(len(null), 1),
+        pvalue=n_reaching / max(len(null), 1),
         statistic_location=float(w.support[np.abs(curve).argmax()]),
         null_distribution=null,
         n_resamples=n_resamples,

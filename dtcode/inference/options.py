@@ -55,7 +55,7 @@ class Options:
         if self.process == "sampling" and self.distance in FOR_CDFS_ONLY:
             return (
                 f"{distance} needs a difference of distribution functions, which {process} "
-                "is not. Use 'ks' or 'cvm'."
+                "is not. Use another, such as 'ks'."
             )
         if self.process == "score" and self.method == "obvious":
             return (

@@ -17,7 +17,10 @@ from ..estimation.windows import Windows
 
 
 class Weighted(NamedTuple):
-    """The weights of the rows and of the values, and the NPMLE's masses for them."""
+    """The weights of the rows and of the values, and the NPMLE's masses for them.
+
+    The score process has no NPMLE, and does not look at ``mass``.
+    """
 
     rows: NDArray[Any]
     values: NDArray[Any]
