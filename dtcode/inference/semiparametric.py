@@ -115,16 +115,21 @@ class BetaModel:
         weights = self.windows.ties / self.chance(self.windows.support, log_shapes)
         return np.asarray(weights / weights.sum())
 
-    def loss(self, log_shapes: Floats) -> float:
-        """Return minus the log-likelihood, per row."""
-        w, (a, b) = self.windows, np.exp(log_shapes)
+    def log_density(self, log_shapes: Floats) -> float:
+        """Return the mean log density of the U_i; on a grid, their log probability."""
+        a, b = np.exp(log_shapes)
         if self.step:
             cells = beta_window(self._u + self.step / 2, (a, b), self.u_range, self.step)
-            density = self._counts @ np.log(np.maximum(cells, 1e-300)) / w.n
-        else:
-            density = np.array([a - 1, b - 1]) @ self._logs - scipy.special.betaln(a, b)
+            return float(
+                np.average(np.log(np.maximum(cells, 1e-300)), weights=self._counts)
+            )
+        return float(np.array([a - 1, b - 1]) @ self._logs - scipy.special.betaln(a, b))
+
+    def loss(self, log_shapes: Floats) -> float:
+        """Return minus the log-likelihood, per row."""
+        w = self.windows
         chance = np.maximum(self.chance(w.support, log_shapes), 1e-300)
-        return float(w.ties @ np.log(chance) / w.n - density)
+        return float(w.ties @ np.log(chance) / w.n - self.log_density(log_shapes))
 
 
 def beta_window(
@@ -209,7 +214,7 @@ def semiparametric_fit(sample: Sample, u_range: tuple[float, float]) -> Semipara
 def uniformity_test(fit: SemiparametricFit) -> tuple[float, float]:
     """Return the likelihood-ratio statistic for a uniform U, and its p-value."""
     model, uniform = fit.model, np.zeros(2)
-    chance = model.chance(fit.support, uniform)
+    chance = model.chance(fit.sample.x, uniform)
     if np.ptp(chance) > 1e-6 * chance.max():
         low = fit.support[0] - model.moved - fit.width - model.step / 2
         high = fit.support[-1] - model.moved + model.step / 2
@@ -218,7 +223,9 @@ def uniformity_test(fit: SemiparametricFit) -> tuple[float, float]:
             f"one answers another question. {option('u_range')} must span at least "
             f"{low:g} to {high:g}."
         )
-    statistic = max(2 * (fit.log_likelihood + len(fit.sample) * model.loss(uniform)), 0.0)
+    # Checkpoints are keyed on this p-value to its last bit, so keep the order of the sums.
+    null = len(chance) * model.log_density(uniform) - float(np.log(chance).sum())
+    statistic = max(2 * (fit.log_likelihood - null), 0.0)
     return statistic, float(scipy.special.chdtrc(2, statistic))
 
 
