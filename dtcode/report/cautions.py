@@ -21,16 +21,20 @@ def doubts(
             "their windows. That can fake a bias, and dependence too. If they were "
             f"rounded, run again with {option('rounded', step)}."
         )
-    if independence and independence.pvalue <= level:
-        text = (
-            "x appears to depend on its limits. The test and the correction both assume "
-            "that it does not, so neither curve, nor the weights, can be trusted."
+    if independence is None or independence.pvalue > level:
+        return found
+    if found:
+        found["dependence"] = (
+            "x also appears to depend on its limits, perhaps for that reason."
         )
-        if sample.rounded is None and (step := coarse_step(sample)):
-            text += f" Rounding can fake this: see {option('rounded', step)}."
-        else:
-            text += " Try narrower groups, or a method for dependent truncation."
-        found["dependence"] = text
+        return found
+    advice = "Try narrower groups, or a method for dependent truncation."
+    if sample.rounded is None and (step := coarse_step(sample)):
+        advice = f"Rounding can fake this: see {option('rounded', step)}."
+    found["dependence"] = (
+        "x appears to depend on its limits. The test and the correction both assume that "
+        f"it does not, so neither curve, nor the weights, can be trusted. {advice}"
+    )
     return found
 
 

@@ -39,6 +39,12 @@ def sides_that_cut(sample: Sample) -> tuple[bool, bool]:
     return bool(w.lo.max() > 0), bool(w.hi.min() < w.m)
 
 
+def nothing_to_correct(result: IgnorabilityResult) -> bool:
+    """Tell whether the NPMLE is the ECDF, because every window holds every value."""
+    plain = isinstance(result.null_fit, ECDF)
+    return plain and not any(sides_that_cut(result.null_fit.sample))
+
+
 def bias_is_proven(result: IgnorabilityResult) -> bool:
     """Tell whether limits cut into the data from one side, with none to balance them."""
     if not isinstance(result.null_fit, ECDF):
@@ -77,6 +83,12 @@ def measure_gap(result: IgnorabilityResult, fit: StepEstimate, level: float) -> 
     curve = np.cumsum(fit.mass - result.null_fit.mass).round(9)  # less the solver's error
     at = np.abs(curve).argmax()
     gap = Gap(float(curve[at]), float(fit.support[at]))
+    if nothing_to_correct(result):
+        # Resamples show no noise here, but other windows could have cut into the values.
+        sample = fit.sample
+        if np.all(sample.u == sample.u[0]) and np.all(sample.v == sample.v[0]):
+            return gap._replace(least=0.0, most=0.0)
+        return gap._replace(why_no_limits="The resamples cannot bound it.")
     if too_many_lost(result.n_discarded, result.n_resamples):
         other = option("method", "multiplier")
         lost = f"Too many resamples were lost to trust a bound on that; {other} loses none."

@@ -65,11 +65,11 @@ def figures(analysis: Analysis, xlabel: str) -> Iterator[tuple[Figure, str]]:
         ax.set_xlabel(xlabel, parse_math=False)
         ax.set_ylabel("Score process")
         yield figure, "The observed share of values up to x, less the expected share."
-    if len(result.null_distribution):
+    if len(result.null_distribution) and result.statistic:
         figure, ax = plt.subplots()
         result.plot(ax)
         yield figure, "The p-value is the share of resamples at or beyond the line."
-    if analysis.error_ratio:
+    if analysis.error_ratio and result.statistic:
         figure, ax = plt.subplots()
         plotting.plot_error_ratio(*analysis.error_ratio, xlabel, ax)
         yield figure, "The price of correcting: standard error, relative to the ECDF's."

@@ -15,7 +15,11 @@ if TYPE_CHECKING:
     from .analysis import Analysis
 
 _WIDTH = 80
-_COLUMNS = {"ordinary": "Ordinary", "stated": "Stated bias", "corrected": "Corrected"}
+_COLUMNS = {
+    "ordinary": "Ordinary (ECDF)",
+    "stated": "Stated bias",
+    "corrected": "Corrected",
+}
 
 
 def as_text(analysis: "Analysis") -> str:
@@ -48,18 +52,26 @@ def notes(analysis: "Analysis") -> list[str]:
 
 def conclusion(analysis: "Analysis") -> str:
     """Say whether there is a bias, how large it can be, and what to do."""
-    plain = isinstance(analysis.result.null_fit, ECDF)
-    if plain and not any(decide.sides_that_cut(analysis.sample)):
+    if decide.nothing_to_correct(analysis.result):
         sentences = [
-            "No limit falls among the values, so there is nothing to test or to correct "
-            "within the range that the windows cover."
+            "No limit falls among the values, so there is nothing to correct within the "
+            "range that the windows cover."
         ]
-    else:
+        if scope(analysis.sample):
+            sentences.append("The data may still be far from the whole population.")
+    elif analysis.doubts:
         sentences = [finding(analysis), *_size(analysis)]
-        if not analysis.doubts:
-            sentences.append(_advice(analysis))
+    elif (
+        analysis.tolerance is None
+        and analysis.gap
+        and analysis.gap.against(0.01) == "within"
+    ):
+        verdict = "Any bias is too little to matter for most purposes."
+        sentences = [verdict, finding(analysis), *_size(analysis)]
+    else:
+        sentences = [finding(analysis), *_size(analysis), _advice(analysis)]
     if analysis.doubts:
-        sentences.insert(0, "What follows holds only if that caution is unfounded.")
+        sentences.insert(0, "Do not rely on what follows until that is settled.")
     return " ".join(sentences)
 
 
@@ -71,9 +83,10 @@ def finding(analysis: "Analysis") -> str:
         bias += " other than the stated one"
 
     if decide.bias_is_proven(result):
+        missed = "smaller" if decide.sides_that_cut(analysis.sample)[0] else "larger"
         return (
-            "There is a sampling bias, whatever the p-value: limits shut out values on one "
-            "side, and nothing balances them."
+            f"There is a sampling bias, whatever the p-value: the limits make {missed} "
+            "values likelier to be missed."
         )
     if analysis.score_test:
         found = (
@@ -103,11 +116,12 @@ def _size(analysis: "Analysis") -> list[str]:
     gap = analysis.gap
     if gap is None:
         return ["Its size is unknown, since there is no corrected estimate."]
-    side = "above" if gap.signed < 0 else "below"
+    share = float(analysis.result.null_fit.cdf(gap.location))
     size = (
-        f"{_uncorrected(analysis).capitalize()} is up to {_points(abs(gap.signed))} "
-        f"percentage points {side} the corrected CDF (at x = "
-        f"{_number(gap.location, analysis.sample)})."
+        f"The largest gap is {_points(abs(gap.signed))} percentage points: "
+        f"{_uncorrected(analysis)} puts {100 * share:.1f} % at x <= "
+        f"{_number(gap.location, analysis.sample)}, and the corrected one "
+        f"{100 * (share + gap.signed):.1f} %."
     )
     if gap.most is None:
         return [size, gap.why_no_limits]
@@ -138,8 +152,6 @@ def _advice(analysis: "Analysis") -> str:
             "undecided": f"So it is not shown to be within {tolerance}: use the corrected "
             "estimate.",
         }[gap.against(analysis.tolerance)]
-    if gap.most is not None and gap.most < 0.01:
-        return "That is too little to matter for most purposes."
     if biased:
         return "Use the corrected estimate."
     if gap.most is None:
@@ -160,8 +172,8 @@ def scope(sample: Sample) -> list[str]:
     else:
         return []
     return [
-        f"No window reaches {outside}, so nothing is known of values there, however common "
-        f"they are. Every figure here is conditional on {condition}."
+        f"No row's window (u to v) reaches {outside}, so nothing is known of values there, "
+        f"however common. Every figure here is conditional on {condition}."
     ]
 
 
@@ -191,7 +203,7 @@ def details(analysis: "Analysis") -> dict[str, str]:
     if sample.rounded is not None:
         lines["n"] += f"; {sample.n_on_edge:,} more left out, being on a window's edge"
     if (result.process, result.distance, result.method) == ("cdf", "ks", "bootstrap"):
-        lines["D_n"] = f"{test['statistic']} (the paper's test: NPMLE against ECDF)"
+        lines["D_n"] = f"{test['statistic']} (the largest gap: NPMLE against ECDF)"
     else:
         lines["Statistic"] = f"{test['statistic']} ({test['test']})"
     lines["p-value"] = test["p-value"]

@@ -188,7 +188,7 @@ def says(out):
         ),
         (
             "tiny_bias.csv --truncation right",
-            ["up to 0.15 percentage points", "too little to matter"],
+            ["gap is 0.15 percentage points", "too little to matter"],
             ["Do not rely", "Caution"],
         ),
         (

@@ -34,7 +34,9 @@ def test_the_gap_has_its_side_and_its_bound():
     found, result = analysis.to_dict(), analysis.result
     assert found["gap"] == pytest.approx(result.statistic)
     assert found["bias_bound"] == result.bias_bound()
-    assert f"{100 * result.statistic:.1f} percentage points below" in text(analysis)
+    assert f"gap is {100 * result.statistic:.1f} percentage points" in text(analysis)
+    for estimate in result.null_fit, result.fit:
+        assert f" {100 * estimate.cdf(result.statistic_location):.1f} %" in text(analysis)
     assert f"and {100 * result.bias_bound():.1f} points" in text(analysis)
     assert len(str(analysis).splitlines()) <= 24
     assert max(map(len, str(analysis).splitlines())) <= 80
@@ -83,6 +85,12 @@ def test_a_limit_on_one_side_proves_a_bias():
         )
         assert "No evidence" not in text(analysis)
     assert not analyse(Sample(x, u, x + 5)).to_dict()["bias_proven"]
+
+
+def test_windows_that_happen_not_to_cut_show_no_bound():
+    x = np.linspace(1, 2, 60)
+    assert analyse(Sample(x, 0)).to_dict()["bias_bound"] == 0
+    assert analyse(Sample(x, v=x + 1.5)).to_dict()["bias_bound"] is None
 
 
 def test_lost_resamples_lead_to_the_score_test(real):
