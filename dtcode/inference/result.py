@@ -75,7 +75,8 @@ class IgnorabilityResult:
 
         The band is ``curve``, plus and minus a quantile of the resampled distances. It
         leaves out zero somewhere exactly when the test rejects. With a ``null_bias``,
-        it is for the bias that remains in ``null_fit``.
+        it is for the bias that remains in ``null_fit``. Under one-sided truncation it
+        tends to be too narrow, though `bias_bound` held its level in simulations.
 
         Parameters
         ----------

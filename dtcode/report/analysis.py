@@ -160,7 +160,7 @@ def analyse(
         error.args = (f"{error}\n{_second_answer(instead)}",)
         raise
     notes = [str(warning.message) for warning in caught]
-    notes += cautions.limits_of_the_test(result)
+    notes += cautions.limits_of_the_test(result, level)
     score_test = None
     if decide.discards_matter(result, level):
         score_test = ignorability_test(sample, rng=seed, **score_options)

@@ -4,8 +4,8 @@ from .._wording import option
 from ..estimation.sample import Sample
 from ..inference.edges import coarse_step, suspected_rounding
 from ..inference.independence import QuasiIndependenceResult
-from ..inference.result import IgnorabilityResult
-from .decide import sides_that_cut
+from ..inference.result import IgnorabilityResult, why_no_band
+from .decide import is_one_sided, sides_that_cut
 
 _SMALL = 50  # the least n whose level the book measures
 
@@ -38,11 +38,23 @@ def doubts(
     return found
 
 
-def limits_of_the_test(result: IgnorabilityResult) -> list[str]:
-    """Say where simulation has shown this test to miss its level."""
+def limits_of_the_test(result: IgnorabilityResult, level: float) -> list[str]:
+    """Say where simulation has shown this test or its band to miss its level."""
     sample, notes = result.null_fit.sample, []
     if result.method == "obvious":
         notes.append("The obvious bootstrap rejects far too rarely, even under a bias.")
+    if result.method == "multiplier":
+        notes.append(
+            "On small samples with narrow windows, the multiplier rejects somewhat too "
+            "often, and its band is too narrow."
+        )
+    if result.n_discarded > result.n_resamples / 2:
+        notes.append("With most resamples lost, this p-value is often far too small.")
+    if is_one_sided(sample) and not why_no_band(result, 1 - level):
+        notes.append(
+            "With a limit on one side only, the band for the gap tends to be too narrow. "
+            "Its upper limit for the largest gap held up better in simulations."
+        )
     if len(sample) < _SMALL and any(sides_that_cut(sample)):
         notes.append(
             "The sample is small: the test's level is unverified and its power low."

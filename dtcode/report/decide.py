@@ -45,15 +45,17 @@ def nothing_to_correct(result: IgnorabilityResult) -> bool:
     return plain and not any(sides_that_cut(result.null_fit.sample))
 
 
-def bias_is_proven(result: IgnorabilityResult) -> bool:
+def is_one_sided(sample: Sample) -> bool:
     """Tell whether limits cut into the data from one side, with none to balance them."""
-    if not isinstance(result.null_fit, ECDF):
-        return False
-    sample = result.null_fit.sample
     lower, upper = sides_that_cut(sample)
     if lower and np.all(sample.v == sample.v[0]):
         return True
     return bool(upper and np.all(sample.u == sample.u[0]))
+
+
+def bias_is_proven(result: IgnorabilityResult) -> bool:
+    """Tell whether the limits alone rule out the null, whatever the test says."""
+    return isinstance(result.null_fit, ECDF) and is_one_sided(result.null_fit.sample)
 
 
 class Gap(NamedTuple):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..estimation.estimate import ECDF
+from ..estimation.resampling import too_many_lost
 from ..estimation.sample import Sample
 from ..inference.result import describe
 from . import decide
@@ -179,15 +180,20 @@ def scope(sample: Sample) -> list[str]:
 
 def estimates(analysis: "Analysis") -> list[list[str]]:
     """Tabulate the quartiles and the mean. The first row has the heads."""
-    found, sample = analysis.estimates, analysis.sample
+    found, sample, result = analysis.estimates, analysis.sample, analysis.result
+    # On such samples the corrected mean's interval covered too rarely in simulations.
+    fragile = len(sample) < 200 or too_many_lost(result.n_discarded, result.n_resamples)
+    fragile = fragile and not decide.nothing_to_correct(result)
     rows = [[f"{_percent(1 - analysis.level)} intervals", *(_COLUMNS[k] for k in found)]]
     for name in found["ordinary"]:
         row = [name.replace("_", " ").capitalize()]
-        for summaries in found.values():
+        for kind, summaries in found.items():
             estimate, low, high = summaries[name]
             span = "no interval"
             if low is not None and high is not None:
                 span = f"{_number(low, sample)} to {_number(high, sample)}"
+                if (kind, name) == ("corrected", "mean") and fragile:
+                    span = f"roughly {span}"
             row.append(f"{_number(estimate, sample)} ({span})")
         rows.append(row)
     return rows

@@ -93,6 +93,16 @@ def test_windows_that_happen_not_to_cut_show_no_bound():
     assert analyse(Sample(x, v=x + 1.5)).to_dict()["bias_bound"] is None
 
 
+def test_it_says_where_simulation_found_a_fault():
+    wide, x = Scenario(1, 300, 2).sample(0), np.arange(18.0)
+    assert not analyse(wide).notes
+    assert "roughly" not in text(analyse(wide))
+    assert "(roughly" in text(analyse(Scenario(1, 80, 2).sample(0)))
+    assert "multiplier rejects" in text(analyse(wide, method="multiplier"))
+    assert "tends to be too narrow" in text(analyse(Sample(wide.x, wide.u)))
+    assert "most resamples lost" in text(analyse(Sample(x, x - 2, x + 2)))
+
+
 def test_lost_resamples_lead_to_the_score_test(real):
     late = analyse(real["parkinson_late"])
     found = late.to_dict()
