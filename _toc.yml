@@ -20,6 +20,7 @@ parts:
     chapters:
       - file: notebooks/true_level
       - file: notebooks/other_tests
+      - file: notebooks/recorded_data
       - file: book/known_bias
       - file: notebooks/after_the_test
   - caption: Use it
