@@ -208,6 +208,7 @@ def peer() -> Rows:
         )
 
 
+# `scale` comes before `steps`, whose peak memory a child process would inherit.
 BENCHMARKS = {f.__name__: f for f in (cancer, first_run, cells, cores, scale, steps, peer)}
 
 if __name__ == "__main__":
