@@ -67,7 +67,7 @@ def conclusion(analysis: "Analysis") -> str:
         and analysis.gap
         and analysis.gap.against(0.01) == "within"
     ):
-        verdict = "Any bias is too little to matter for most purposes."
+        verdict = "Within the windows, any bias is too little to matter for most purposes."
         sentences = [verdict, finding(analysis), *_size(analysis)]
     else:
         sentences = [finding(analysis), *_size(analysis), _advice(analysis)]
