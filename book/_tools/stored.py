@@ -8,6 +8,7 @@ are in its metadata. The tests repeat that run, and so notice stale outputs in s
 
 import base64
 import io
+import os
 import re
 import sys
 import tempfile
@@ -94,6 +95,7 @@ def refresh(name: str) -> None:
 
 
 if __name__ == "__main__":
+    os.environ.pop("MPLBACKEND", None)  # or the kernel would show no figures
     backend.choose(work=backend.LARGE)
     notebooks = [
         k for k, path in pages.executable_pages().items() if path.suffix == ".ipynb"
