@@ -104,7 +104,7 @@ class IgnorabilityResult:
         return ConfidenceInterval(low, high)
 
     def bias_bound(self, confidence_level: float = 0.95) -> float:
-        """Give an upper confidence limit for sup |F - F*|, the ECDF's largest bias.
+        """Give an upper confidence limit for ``sup |F - F*|``, the ECDF's largest bias.
 
         It is the farthest that `confidence_band` gets from zero, and has the same
         argument, errors and warning. Unlike a large p-value, a small bound does show
