@@ -1,7 +1,7 @@
-"""Pieces of messages: rows, lists, and options as the reader would type them."""
+"""Pieces of messages: rows, and options as the reader would type them."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,14 +33,6 @@ def option(name: str, value: str | float | None = None) -> str:
     return name if value is None else f"{name}={value!r}"
 
 
-def listing(items: Sequence[object] | Ints, most: int, separator: str = ", ") -> str:
-    """Write "4, 9 and 3 more"."""
-    text = separator.join(str(item) for item in items[:most])
-    if len(items) > most:
-        text += f" and {len(items) - most:,} more"
-    return text
-
-
 @dataclass(frozen=True, eq=False)
 class RowNames:
     """Names rows for a message, by their lines in a file or else by their positions."""
@@ -65,5 +57,7 @@ class RowNames:
         noun = "line" if self.from_file else "row"
         if len(chosen) > 1:
             noun += "s"
-        text = f"{noun} {listing(chosen, most)}"
+        text = f"{noun} {', '.join(map(str, chosen[:most]))}"
+        if len(chosen) > most:
+            text += f" and {len(chosen) - most:,} more"
         return text if self.from_file else f"{text} (counting from 0)"
