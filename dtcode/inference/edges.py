@@ -26,8 +26,10 @@ def coarse_step(sample: Sample) -> float | None:
 
 def suspected_rounding(sample: Sample) -> float | None:
     """Return the step of a coarse grid, if the windows' edges are short of rows."""
+    if sample.rounded is not None:
+        return None
     step = coarse_step(sample)
-    if step is None or sample.rounded is not None:
+    if step is None:
         return None
     if _expected_on_edges(sample, step) < max(10, len(sample) / COARSE):
         return None  # too few to judge by, or to matter
