@@ -83,8 +83,7 @@ class Analysis:
 
     def reading(self) -> list[str]:
         """Say in plain language what the result means, a paragraph at a time."""
-        opening = [*words.cautions(self), words.conclusion(self), *words.scope(self.sample)]
-        return opening + words.notes(self)
+        return words.opening(self) + words.notes(self)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the result as plain data: the object that ``dtcode test --json`` prints."""

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._typing import Floats
 from .._wording import option
 from ..estimation.estimate import ECDF, StepEstimate
 from ..estimation.resampling import too_many_lost
@@ -39,6 +40,11 @@ def sides_that_cut(sample: Sample) -> tuple[bool, bool]:
     return bool(w.lo.max() > 0), bool(w.hi.min() < w.m)
 
 
+def is_constant(limit: Floats) -> bool:
+    """Tell whether all rows share one limit, which may be infinite."""
+    return bool(np.all(limit == limit[0]))
+
+
 def nothing_to_correct(result: IgnorabilityResult) -> bool:
     """Tell whether the NPMLE is the ECDF, because every window holds every value."""
     plain = isinstance(result.null_fit, ECDF)
@@ -48,9 +54,7 @@ def nothing_to_correct(result: IgnorabilityResult) -> bool:
 def is_one_sided(sample: Sample) -> bool:
     """Tell whether limits cut into the data from one side, with none to balance them."""
     lower, upper = sides_that_cut(sample)
-    if lower and np.all(sample.v == sample.v[0]):
-        return True
-    return bool(upper and np.all(sample.u == sample.u[0]))
+    return (lower and is_constant(sample.v)) or (upper and is_constant(sample.u))
 
 
 def bias_is_proven(result: IgnorabilityResult) -> bool:
@@ -87,8 +91,7 @@ def measure_gap(result: IgnorabilityResult, fit: StepEstimate, level: float) -> 
     gap = Gap(float(curve[at]), float(fit.support[at]))
     if nothing_to_correct(result):
         # Resamples show no noise here, but other windows could have cut into the values.
-        sample = fit.sample
-        if np.all(sample.u == sample.u[0]) and np.all(sample.v == sample.v[0]):
+        if is_constant(fit.sample.u) and is_constant(fit.sample.v):
             return gap._replace(least=0.0, most=0.0)
         return gap._replace(why_no_limits="The resamples cannot bound it.")
     if too_many_lost(result.n_discarded, result.n_resamples):

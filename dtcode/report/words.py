@@ -25,7 +25,6 @@ _COLUMNS = {
 
 def as_text(analysis: "Analysis") -> str:
     """Lay out the whole summary for a terminal."""
-    opening = [*cautions(analysis), conclusion(analysis), *scope(analysis.sample)]
     rows = estimates(analysis)
     widths = [max(len(cell) for cell in column) + 3 for column in zip(*rows, strict=True)]
     widths[0] = 20
@@ -34,10 +33,15 @@ def as_text(analysis: "Analysis") -> str:
         for row in rows
     ]
     facts = [f"{name:<20}{text}" for name, text in details(analysis).items()]
-    blocks = [*map(_fill, opening), "\n".join(table), "\n".join(facts)]
+    blocks = [*map(_fill, opening(analysis)), "\n".join(table), "\n".join(facts)]
     if remarks := notes(analysis):
         blocks.append("\n".join(map(_fill, remarks)))
     return "\n\n".join(blocks)
+
+
+def opening(analysis: "Analysis") -> list[str]:
+    """Give the paragraphs that come first, in the order in which to act on them."""
+    return [*cautions(analysis), conclusion(analysis), *scope(analysis.sample)]
 
 
 def cautions(analysis: "Analysis") -> list[str]:
@@ -238,7 +242,9 @@ def _independence(analysis: "Analysis") -> str:
         return "not tested: see the note"
     sides = zip("uv", (sample.u, sample.v), kendall.tau, strict=True)
     taus = [
-        f"{tau:.3f} with {name}" for name, limit, tau in sides if np.any(limit != limit[0])
+        f"{tau:.3f} with {name}"
+        for name, limit, tau in sides
+        if not decide.is_constant(limit)
     ]
     rough = "" if kendall.reliable else "roughly "
     return f"p = {rough}{kendall.pvalue:.3g} (Kendall's tau {', '.join(taus)})"
