@@ -15,7 +15,8 @@ import pandas as pd
 from .. import _checks
 from ..inference.options import Options
 from ..reading.datasets import example_file
-from ..reading.layout import Layout, Records
+from ..reading.layout import Layout
+from ..reading.records import Records
 from ..reading.unused import CensoringWarning
 from ..report.analysis import Analysis, analyse
 from ..report.export import estimate_table, weight_table

@@ -163,7 +163,7 @@ class Sample:
         >>> dtcode.Sample.from_dates(born, diagnosed, "2010-01-01", "2010-12-31").u
         array([ 31., -59.])
         """
-        from ..reading.dates import elapsed
+        from ..reading.elapsed import elapsed
 
         dates = {"origin": origin, "event": event, "start": start, "end": end}
         x, u, v = elapsed(dates, unit, date_format, lines)

@@ -4,8 +4,8 @@ import re
 import warnings
 from collections.abc import Collection
 
+from .columns import Table
 from .numbers import ReadingWarning, is_missing
-from .tables import Table
 
 # Names are matched whole, so that "marital status" and "event date" are not suspected.
 STATUS = re.compile(

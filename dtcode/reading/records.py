@@ -1,0 +1,75 @@
+"""Rows that are read, on their way to a `Sample`."""
+
+import warnings
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._typing import Floats, Ints
+from .._wording import RowNames
+from ..estimation.sample import Sample
+from ..inference.options import NullBias
+from .numbers import ReadingWarning, is_missing
+
+
+@dataclass(frozen=True)
+class Records:
+    """Rows that are read, but not yet checked as a sample."""
+
+    x: Floats
+    u: Floats
+    v: Floats
+    lines: Ints | None
+    group: NDArray[Any] | None
+    bias: Floats | None
+
+    def sample(self, rounded: float | None) -> Sample:
+        """Make the sample, warning of the rows that it omits."""
+        sample = Sample(
+            self.x, self.u, self.v, nan_policy="omit", lines=self.lines, rounded=rounded
+        )
+        if sample.n_omitted:
+            where = RowNames.of(self.lines, len(self.x))(~self._complete)
+            warnings.warn(
+                f"Omitted {sample.n_omitted:,} of {len(self.x):,} rows, because x or a "
+                f"limit is missing: {where}.",
+                ReadingWarning,
+                stacklevel=3,
+            )
+        return sample
+
+    def groups(self) -> dict[str, "Records"]:
+        """Split by the group column, in the order of first appearance."""
+        assert self.group is not None and self.lines is not None
+        members: dict[str, list[int]] = {}
+        for i, cell in enumerate(self.group):
+            whole = isinstance(cell, float) and cell.is_integer()
+            label = str(int(cell) if whole else cell).strip()
+            empty = not label or (is_missing(cell) and not isinstance(cell, str))
+            members.setdefault("(missing)" if empty else label, []).append(i)
+        return {
+            label: replace(
+                self, **{k: a[rows] for k, a in vars(self).items() if a is not None}
+            )
+            for label, rows in members.items()
+        }
+
+    def null_bias(self) -> NullBias | None:
+        """Turn the column of a_0(x) into a function on the observed values."""
+        if self.bias is None:
+            return None
+        x, bias = self.x[self._complete], self.bias[self._complete]
+        support, first, index = np.unique(x, return_index=True, return_inverse=True)
+        differs = ~np.isclose(bias, bias[first][index], rtol=1e-6, atol=0, equal_nan=True)
+        if differs.any():
+            raise ValueError(
+                "The null bias must be a function of x, but the rows with x = "
+                f"{x[differs][0]:g} give it different values."
+            )
+        return lambda t: bias[first][np.searchsorted(support, t)]
+
+    @property
+    def _complete(self) -> NDArray[np.bool_]:
+        return ~(np.isnan(self.x) | np.isnan(self.u) | np.isnan(self.v))
