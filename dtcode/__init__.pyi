@@ -22,7 +22,7 @@ from .reading.datasets import DataUnavailableError as DataUnavailableError
 from .reading.datasets import example_file as example_file
 from .reading.datasets import load_dataset as load_dataset
 from .reading.layout import read_sample as read_sample
-from .reading.numbers import ReadingWarning as ReadingWarning
+from .reading.notices import ReadingWarning as ReadingWarning
 from .report.analysis import Analysis as Analysis
 from .report.analysis import analyse as analyse
 from .studies.scenarios import Scenario as Scenario

@@ -17,7 +17,6 @@ from ..inference.options import Options
 from ..reading.datasets import example_file
 from ..reading.layout import Layout
 from ..reading.records import Records
-from ..reading.unused import CensoringWarning
 from ..report.analysis import Analysis, analyse
 from ..report.export import estimate_table, weight_table
 from .main import complain, for_terminal
@@ -117,10 +116,11 @@ def _recording() -> Iterator[list[warnings.WarningMessage]]:
 
 def _with_warnings(analysis: Analysis, caught: list[warnings.WarningMessage]) -> Analysis:
     notes = [str(warning.message) for warning in caught]
-    doubts = analysis.doubts
+    doubts = {}
     for warning in caught:
-        if warning.category is CensoringWarning:
-            doubts = {"censoring": str(warning.message), **doubts}
+        if topic := getattr(warning.message, "doubt", None):
+            doubts[topic] = str(warning.message)
+    doubts |= analysis.doubts
     return replace(analysis, notes=(*notes, *analysis.notes), doubts=doubts)
 
 

@@ -1,6 +1,5 @@
 """Turn a registry's dates into a value and its limits."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,7 +10,7 @@ from .. import _checks
 from .._typing import Floats
 from .._wording import RowNames
 from .dates import DATE_FORMATS, read_dates
-from .numbers import ReadingWarning
+from .notices import warn
 
 
 def elapsed(
@@ -39,11 +38,11 @@ def elapsed(
 
     origin, event = np.broadcast_arrays(days["origin"][:, 0], days["event"][:, 0])
     if any(day[:, 1].any() for day in days.values()):
-        _warn("Times of day were dropped: dates count in whole days.")
+        warn("Times of day were dropped: dates count in whole days.")
     if any(day[:, 2].any() for day in days.values()):
         late = (origin > event) & (days["origin"][:, 2] > 0)
         origin = origin - 36525 * late  # the days in a century that includes 2000
-        _warn(
+        warn(
             f"Two-digit years were read as 1969 to 2068, and {late.sum()} origins that "
             "would follow their event as a century earlier. Four digits are safer."
         )
@@ -61,7 +60,3 @@ def elapsed(
     length = 365.25 if unit == "years" else 1.0
     u, v = (None if limit is None else (limit - origin) / length for limit in (start, end))
     return (event - origin) / length, u, v
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ReadingWarning, stacklevel=4)

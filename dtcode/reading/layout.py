@@ -1,7 +1,6 @@
 """From a user's table to a `Sample`."""
 
 import re
-import warnings
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -12,7 +11,8 @@ from .._typing import Floats
 from ..estimation.sample import Sample
 from .columns import Table, Wanted
 from .elapsed import elapsed
-from .numbers import ReadingWarning, read_numbers
+from .notices import warn
+from .numbers import read_numbers
 from .records import Records
 from .tables import read_table
 from .unused import STATUS, warn_of_censoring
@@ -190,7 +190,7 @@ class Layout:
         )
         if self.x is None and len(x) >= 10 and np.array_equal(x, np.arange(len(x)) + 1):
             message = "Column x is 1, 2, 3, ...: are these row numbers? If so, see --x."
-            warnings.warn(message, ReadingWarning, stacklevel=3)
+            warn(message)
         group = None if by is None else table.labelled(by)
         return Records(x, u, v, table.lines, group, numbers.get("bias"))
 

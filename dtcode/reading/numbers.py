@@ -21,10 +21,6 @@ _MISSING = re.compile(
 _INFINITE = re.compile(r"[+-]?(inf|infinity)", re.I)
 
 
-class ReadingWarning(UserWarning):
-    """Rows were left out, or something had to be assumed, while reading data."""
-
-
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}([{thousands} '])(\d{{3}}\1|\d\d\1)*\d{{3}}"
     digits = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"

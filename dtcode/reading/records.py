@@ -1,6 +1,5 @@
 """Rows that are read, on their way to a `Sample`."""
 
-import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,7 +10,8 @@ from .._typing import Floats, Ints
 from .._wording import RowNames
 from ..estimation.sample import Sample
 from ..inference.options import NullBias
-from .numbers import ReadingWarning, is_missing
+from .notices import warn
+from .numbers import is_missing
 
 
 @dataclass(frozen=True)
@@ -32,11 +32,9 @@ class Records:
         )
         if sample.n_omitted:
             where = RowNames.of(self.lines, len(self.x))(~self._complete)
-            warnings.warn(
+            warn(
                 f"Omitted {sample.n_omitted:,} of {len(self.x):,} rows, because x or a "
-                f"limit is missing: {where}.",
-                ReadingWarning,
-                stacklevel=3,
+                f"limit is missing: {where}."
             )
         return sample
 

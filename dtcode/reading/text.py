@@ -5,12 +5,11 @@ import csv
 import io
 import itertools
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 
 from . import formats
 from .columns import Table, Wanted
-from .numbers import ReadingWarning
+from .notices import warn
 from .rows import find_header, from_rows
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
@@ -48,7 +47,7 @@ def from_text(contents: bytes, wanted: Wanted, encoding: str | None) -> Table:
         for cell in cells
     ):
         message = f"The file is not UTF-8. Its text was read as {code}; see --encoding."
-        warnings.warn(message, ReadingWarning, stacklevel=2)
+        warn(message)
     return table
 
 

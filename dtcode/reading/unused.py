@@ -1,11 +1,11 @@
 """Notice a column that nobody asked for, but that changes what the data mean."""
 
 import re
-import warnings
 from collections.abc import Collection
 
 from .columns import Table
-from .numbers import ReadingWarning, is_missing
+from .notices import warn
+from .numbers import is_missing
 
 # Names are matched whole, so that "marital status" and "event date" are not suspected.
 STATUS = re.compile(
@@ -15,10 +15,6 @@ STATUS = re.compile(
 )
 
 
-class CensoringWarning(ReadingWarning):
-    """Some values may be censored."""
-
-
 def warn_of_censoring(table: Table, used: Collection[str]) -> None:
     """Warn of an unused column that has the name of a status, and only a few values."""
     for name, cells in table.columns.items():
@@ -26,10 +22,9 @@ def warn_of_censoring(table: Table, used: Collection[str]) -> None:
             continue
         values = set(map(str, cells))
         if 2 <= sum(not is_missing(text) for text in values) <= 4:
-            warnings.warn(
+            warn(
                 f"Column {name!r} looks like a censoring status. Censoring is not handled: "
                 "every x is taken as exact, so if some are censored, all the results are "
                 "wrong. Dropping those rows is no cure; use a method for censored data.",
-                CensoringWarning,
-                stacklevel=4,
+                doubt="censoring",
             )

@@ -3,13 +3,12 @@
 import functools
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Callable
 from typing import Any
 
 from .formats import opening
-from .numbers import ReadingWarning
+from .notices import warn
 
 _UNSAVED_FORMULA = re.compile(rb'(?<!"str")><f[^<]*</f>(<v ?/>|<v></v>)?</c>')
 
@@ -31,10 +30,8 @@ def workbook(contents: bytes) -> dict[str, Callable[[], list[Any]]]:
         parts = [name for name in archive.namelist() if "worksheets/" in name]
         unsaved = any(_UNSAVED_FORMULA.search(archive.read(name)) for name in parts)
     if unsaved:
-        warnings.warn(
+        warn(
             "Some formulas have no saved result, and are read as empty. Open the workbook "
-            "in a spreadsheet program, and save it.",
-            ReadingWarning,
-            stacklevel=2,
+            "in a spreadsheet program, and save it."
         )
     return {sheet.title: functools.partial(rows, sheet) for sheet in book.worksheets}
