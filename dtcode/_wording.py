@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ._typing import Ints
 
@@ -41,11 +41,11 @@ class RowNames:
     from_file: bool
 
     @classmethod
-    def of(cls, lines: Ints | None, n: int) -> "RowNames":
+    def of(cls, lines: ArrayLike | None, n: int) -> "RowNames":
         """Name ``n`` rows by their ``lines``, if there are any."""
         if lines is None:
             return cls(np.arange(n), from_file=False)
-        return cls(lines, from_file=True)
+        return cls(np.array(lines, np.int64), from_file=True)
 
     def only(self, which: NDArray[np.bool_]) -> "RowNames":
         """Keep the names of some rows."""

@@ -62,7 +62,7 @@ def command_test(a: Namespace) -> int:
         results = _run_groups(a, records.groups(), run)
 
     if a.report:
-        _write_report(a, results)
+        _write_report(a, results, records.unit)
     for path, table in (
         (a.export_estimate, estimate_table),
         (a.export_weights, weight_table),
@@ -158,13 +158,15 @@ def _json(data: object) -> str:
     return json.dumps(data, indent=2, allow_nan=False)
 
 
-def _write_report(a: Namespace, results: dict[str, Analysis | str]) -> None:
+def _write_report(
+    a: Namespace, results: dict[str, Analysis | str], unit: str | None
+) -> None:
     import matplotlib
 
     matplotlib.use("agg")
     from ..report.page import report
 
-    xlabel = f"{a.unit.title()} from {a.origin} to {a.event}" if a.event else a.x or "x"
+    xlabel = f"{unit.capitalize()} from {a.origin} to {a.event}" if unit else a.x or "x"
     named = {f"{a.by}: {name}" if name else "": item for name, item in results.items()}
     page = report(named, a.file.name, xlabel)
     a.report.write_text(page, encoding="utf-8", errors="replace")

@@ -82,13 +82,23 @@ def _add_test_options(test: argparse.ArgumentParser) -> None:
     add("--event", metavar="COLUMN", help="when it stops, such as diagnosis")
     add("--start", metavar="DATE_OR_COLUMN", help="the first day of recording")
     add("--end", metavar="DATE_OR_COLUMN", help="the last day of recording")
-    add("--unit", choices=["days", "years"], default="days", help="default: days")
+    add(
+        "--unit",
+        choices=["hours", "days", "weeks", "months", "years"],
+        default="days",
+        help="of the results (default: days, or the dates' own if that is longer)",
+    )
 
     add = test.add_argument_group("only if the file is ambiguous").add_argument
     add(
         "--date-format",
-        choices=["dmy", "mdy", "ymd", "excel"],
-        help="the order of day, month and year, or Excel's serial days",
+        choices=["dmy", "mdy", "ymd", "excel", "excel1904", "stata", "sas", "r"],
+        help="the order of day, month and year, or the program whose day numbers these are",
+    )
+    add(
+        "--timezone",
+        metavar="ZONE",
+        help="where times were recorded, such as Europe/Madrid",
     )
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", help="such as cp1250")

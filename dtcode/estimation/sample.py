@@ -80,7 +80,7 @@ class Sample:
     ) -> None:
         _checks.choice("nan_policy", nan_policy, ("raise", "omit"))
         x, u, v = _columns(x, u, v)
-        where = RowNames.of(None if lines is None else np.array(lines, np.int64), len(x))
+        where = RowNames.of(lines, len(x))
         if where.numbers.shape != x.shape:
             raise ValueError("lines must give one line number for each value of x.")
 
@@ -128,27 +128,34 @@ class Sample:
         start: Any,
         end: Any,
         *,
-        unit: Literal["days", "years"] = "days",
+        unit: Literal["hours", "days", "weeks", "months", "years"] = "days",
         date_format: str | None = None,
+        timezone: str | None = None,
         nan_policy: Literal["raise", "omit"] = "raise",
         lines: ArrayLike | None = None,
     ) -> "Sample":
         """Make a sample from a registry that records events between two dates.
 
         Then x = event - origin, u = start - origin and v = end - origin, in whole days.
+        Dates such as "2021-W24", "2021-12", "2021-Q4" or 2021 count in whole weeks, months,
+        quarters or years.
 
         Parameters
         ----------
         origin, event : array_like of dates or text
             For instance, birth and diagnosis.
         start, end : date, text, array_like or None
-            The first and the last day on which an event would have been recorded. None
-            means no limit on that side.
-        unit : {"days", "years"}
-            The unit of the result. A year is 365.25 days.
-        date_format : {"dmy", "mdy", "ymd", "excel"}, optional
-            The order in a date like 03/04/2008, if the dates themselves leave it open.
-            "excel" reads numbers as that program's serial days.
+            The first and the last day, or longer period, in which an event would have been
+            recorded. None means no limit on that side.
+        unit : {"hours", "days", "weeks", "months", "years"}
+            The unit of the result. A year is 365.25 days, or twelve months. Only "hours"
+            keeps times of day. With "days", coarser dates keep their own unit.
+        date_format : str, optional
+            "dmy", "mdy" or "ymd": the order in 03/04/2008, if the dates leave it
+            open. "excel", "excel1904", "stata", "sas" or "r" reads numbers as serial days.
+        timezone : str, optional
+            Where the dates were recorded, such as "Europe/Madrid" or "UTC-5". Times that
+            have a zone are converted to this one.
         nan_policy, lines
             As for `Sample`.
 
@@ -166,7 +173,9 @@ class Sample:
         from ..reading.elapsed import elapsed
 
         dates = {"origin": origin, "event": event, "start": start, "end": end}
-        x, u, v = elapsed(dates, unit, date_format, lines)
+        x, u, v, _ = elapsed(
+            dates, lines, unit=unit, date_format=date_format, timezone=timezone
+        )
         return cls(x, u, v, nan_policy=nan_policy, lines=lines)
 
     def __len__(self) -> int:

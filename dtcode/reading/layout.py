@@ -10,14 +10,13 @@ from .. import _checks
 from .._typing import Floats
 from ..estimation.sample import Sample
 from .columns import Table, Wanted
-from .elapsed import elapsed
+from .elapsed import Elapsed, elapsed
 from .notices import warn
 from .numbers import read_numbers
 from .records import Records
+from .spellings import read_period
 from .tables import read_table
 from .unused import STATUS, warn_of_censoring
-
-_NOT_A_DATE = r"(?s)(?=.*[^\W\d])(\D*\d){0,4}\D*"  # has a letter, and under five digits
 
 
 def read_sample(
@@ -32,8 +31,9 @@ def read_sample(
     event: str | None = None,
     start: Any = None,
     end: Any = None,
-    unit: Literal["days", "years"] = "days",
+    unit: Literal["hours", "days", "weeks", "months", "years"] = "days",
     date_format: str | None = None,
+    timezone: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
@@ -61,7 +61,7 @@ def read_sample(
         Columns of dates, in place of ``x``. See `Sample.from_dates`.
     start, end : str or date, optional
         The recording period, in place of ``u`` and ``v``: each a date or a column.
-    unit, date_format
+    unit, date_format, timezone
         As for `Sample.from_dates`.
     decimal : {".", ","}, optional
         The decimal mark.
@@ -90,20 +90,21 @@ def read_sample(
     array([57., 62.])
     """
     layout = Layout(
-        x,
-        u,
-        v,
-        width,
-        truncation,
-        origin,
-        event,
-        start,
-        end,
-        unit,
-        date_format,
-        decimal,
-        encoding,
-        sheet,
+        x=x,
+        u=u,
+        v=v,
+        width=width,
+        truncation=truncation,
+        origin=origin,
+        event=event,
+        start=start,
+        end=end,
+        unit=unit,
+        date_format=date_format,
+        timezone=timezone,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
     )
     return layout.read(source).sample(rounded)
 
@@ -123,6 +124,7 @@ class Layout:
     end: Any = None
     unit: str = "days"
     date_format: str | None = None
+    timezone: str | None = None
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
@@ -152,8 +154,10 @@ class Layout:
                     f"Dates also need --{' and --'.join(sorted(lacking))}. For a period "
                     "open on one side, add --truncation left (no end) or right (no start)."
                 )
-        elif self.unit != "days" or self.date_format:
-            raise ValueError("--unit and --date-format are for --origin and --event.")
+        elif self.unit != "days" or self.date_format or self.timezone:
+            raise ValueError(
+                "--unit, --date-format and --timezone are for --origin and --event."
+            )
         if self.width is not None:
             _checks.positive("width", self.width)
             if {"u", "v"} <= given:
@@ -170,7 +174,7 @@ class Layout:
             wanted = Wanted([*names.values(), *extra], either, STATUS)
         else:
             limits = [s for s in (self.start, self.end) if isinstance(s, str)]
-            columns = [s for s in limits if re.fullmatch(_NOT_A_DATE, s)]
+            columns = [s for s in limits if not _looks_like_a_date(s)]
             required = [str(self.origin), self.event, *columns, *extra]
             wanted, names, either = Wanted(required, limits, STATUS), {}, []
         table = read_table(source, wanted, self.encoding, self.sheet)
@@ -183,16 +187,15 @@ class Layout:
         read = read_numbers(cells, self.decimal, table.delimiter, table.where)
         _refuse_totals(list(read.values()), table)
         numbers = {role: read[name] for role, name in names.items()}
-        x, u, v = self._from_dates(table) if self.event else self._limits(numbers, table)
-        u, v = (
-            np.full(len(x), none) if limit is None else limit
-            for limit, none in ((u, -np.inf), (v, np.inf))
-        )
+        if self.event:
+            x, u, v, unit = self._from_dates(table)
+        else:
+            x, u, v, unit = *self._limits(numbers, table), None
         if self.x is None and len(x) >= 10 and np.array_equal(x, np.arange(len(x)) + 1):
             message = "Column x is 1, 2, 3, ...: are these row numbers? If so, see --x."
             warn(message)
         group = None if by is None else table.labelled(by)
-        return Records(x, u, v, table.lines, group, numbers.get("bias"))
+        return Records(x, u, v, table.lines, group, numbers.get("bias"), unit)
 
     def _number_columns(self) -> dict[str, str]:
         sides = {"double": "uv", "left": "u", "right": "v"}[self.truncation]
@@ -202,10 +205,11 @@ class Layout:
 
     def _limits(
         self, numbers: dict[str, Floats], table: Table
-    ) -> tuple[Floats, Floats | None, Floats | None]:
+    ) -> tuple[Floats, Floats, Floats]:
         x, u, v = numbers["x"], numbers.get("u"), numbers.get("v")
         if self.width is None:
-            return x, u, v
+            infinite = np.full(len(x), np.inf)
+            return x, numbers.get("u", -infinite), numbers.get("v", infinite)
         if u is None:
             if v is None:
                 raise ValueError(
@@ -218,12 +222,29 @@ class Layout:
                 raise ValueError(f"v - u is not the width given in {table.where(wrong)}.")
         return x, u, u + self.width
 
-    def _from_dates(self, table: Table) -> tuple[Floats, Floats | None, Floats | None]:
+    def _from_dates(self, table: Table) -> Elapsed:
         dates = {role: getattr(self, role) for role in ("origin", "event", "start", "end")}
         for role, given in dates.items():
             if isinstance(given, str) and given in table.columns:
                 dates[role] = table.columns[given]
-        return elapsed(dates, self.unit, self.date_format, table.lines)
+        return elapsed(
+            dates,
+            table.lines,
+            unit=self.unit,
+            date_format=self.date_format,
+            timezone=self.timezone,
+        )
+
+
+def _looks_like_a_date(text: str) -> bool:
+    """Tell a typed limit, even a mistyped one, from the name of a column."""
+    if not re.search(r"[^\W\d]", text) or len(re.findall(r"\d", text)) > 4:
+        return True
+    try:
+        read_period(text, "dmy", None)  # such as "May 2020"
+    except ValueError:
+        return False
+    return True
 
 
 def _refuse_totals(columns: list[Floats], table: Table) -> None:

@@ -24,6 +24,7 @@ class Records:
     lines: Ints | None
     group: NDArray[Any] | None
     bias: Floats | None
+    unit: str | None  # of the time between dates
 
     def sample(self, rounded: float | None) -> Sample:
         """Make the sample, warning of the rows that it omits."""
@@ -49,7 +50,7 @@ class Records:
             members.setdefault("(missing)" if empty else label, []).append(i)
         return {
             label: replace(
-                self, **{k: a[rows] for k, a in vars(self).items() if a is not None}
+                self, **{k: a[rows] for k, a in vars(self).items() if np.ndim(a)}
             )
             for label, rows in members.items()
         }

@@ -130,7 +130,11 @@ def test_text(read, text, options, expected):
         ("x,u,v\n" + "2,1,3\n" * 6 + "12,6,18\n", {}, "Line 8 holds the columns' totals"),
         ("\x89PNG\0\0\1", {}, "not a text file"),
         ('x,u,v,note\n6,2,10,"\n7,3,11,"\n8,3,11,ok\n', {}, "line 2 makes one cell"),
-        ("birth,diagnosis\n2008-01-01,2011-01-01\n", PERIOD | {"end": "2014"}, "Give day"),
+        (
+            "birth,diagnosis\n2008-01-01,2011-01-01\n",
+            PERIOD | {"end": "2014-13"},
+            "Write a day",
+        ),
         ("x,u,v\n1_0,1,30\n", {}, "not a number"),
         ("x,u,v\n10²,1,300\n", {}, "not a number"),
         ("x,u,v\n#DIV/0!,1,3\n", {}, "not a number"),
@@ -152,7 +156,7 @@ def test_text(read, text, options, expected):
         ("birth,diagnosis\n13/01/2008,01/13/2011\n", PERIOD, "another order"),
         ("birth,diagnosis\n2008-01-01,2015-01-01\n", PERIOD, "after end in line 2"),
         ("birth,diagnosis\n2012-01-01,2011-01-01\n", PERIOD, "before the origin"),
-        ("birth,diagnosis\n39000,40500\n", PERIOD, "--date-format excel"),
+        ("birth,diagnosis\n39000,40500\n", PERIOD, "2006-10-10 with date_format='excel'"),
         (
             "birth,diagnosis\n13/01/2008,13/01/2011\n",
             PERIOD | {"start": "01/02/2010"},

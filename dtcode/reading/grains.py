@@ -1,0 +1,79 @@
+"""The periods in which time is recorded, and how to count them."""
+
+import enum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._typing import Floats
+
+HOURS_IN = {"hours": 1.0, "days": 24.0, "weeks": 168.0, "months": 730.5, "years": 8766.0}
+
+
+class Grain(enum.IntEnum):
+    """How finely a date is given, from the finest to the coarsest."""
+
+    TIME = 0
+    DAY = 1
+    WEEK = 2  # ISO: Monday to Sunday
+    STATA_WEEK = 3  # 52 to a year, from 1 January; the last has the spare days
+    MONTH = 4
+    QUARTER = 5
+    HALF_YEAR = 6
+    YEAR = 7
+
+    @property
+    def plural(self) -> str:
+        """Its name in a message."""
+        return self.name.lower().replace("stata_", "").replace("_", "-") + "s"
+
+    @property
+    def hours(self) -> float:
+        """Its mean length."""
+        if self in MONTHS_IN:
+            return MONTHS_IN[self] * HOURS_IN["months"]
+        return HOURS_IN["days" if self <= Grain.DAY else "weeks"]
+
+    def count(self, day: Floats) -> Floats:
+        """Give the number of the period that holds each day. Days count from 1970."""
+        if self <= Grain.DAY:
+            return day
+        if self == Grain.WEEK:
+            return (day + 3) // 7  # day 0 was a Thursday
+        date = np.nan_to_num(day).astype("datetime64[D]")
+        if self == Grain.STATA_WEEK:
+            year = date.astype("datetime64[Y]")
+            number = 52 * year.astype(int) + np.minimum((date - year).astype(int) // 7, 51)
+        else:
+            number = date.astype("datetime64[M]").astype(int) // MONTHS_IN[self]
+        return np.where(np.isnan(day), np.nan, number)
+
+
+MONTHS_IN = {Grain.MONTH: 1, Grain.QUARTER: 3, Grain.HALF_YEAR: 6, Grain.YEAR: 12}
+
+
+def day_of_month(day: Floats) -> Floats:
+    """Give 1 for a 1st, and so on."""
+    month = np.nan_to_num(day).astype("datetime64[D]").astype("datetime64[M]")
+    return np.asarray(day - month.astype("datetime64[D]").astype(int) + 1)
+
+
+def shared_day_of_month(day: Floats) -> int | None:
+    """Find the day of the month that all dates share, as if only their month were known.
+
+    It is 0 for the last day. Fewer than three distinct dates are no evidence.
+    """
+    distinct = np.unique(day[~np.isnan(day)])
+    if len(distinct) < 3:
+        return None
+    for shared in 0, int(day_of_month(distinct)[0]):
+        if falls_on(distinct, shared).all():
+            return shared
+    return None
+
+
+def falls_on(day: Floats, shared: int) -> NDArray[np.bool_]:
+    """Tell which dates have the result of `shared_day_of_month` as their day."""
+    if shared == 0:
+        return np.asarray(day_of_month(day + 1) == 1)
+    return np.asarray(day_of_month(day) == shared)
