@@ -1,9 +1,15 @@
 """Open files, leaving each binary format to the library that knows it."""
 
+import bz2
 import contextlib
+import gzip
+import lzma
+import re
 import warnings
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from .._checks import MAX_ROWS
 
@@ -12,6 +18,12 @@ SUPPORTED = (
     "(.sas7bdat, .xpt) and SPSS (.sav). Save the data as one of these."
 )
 _MAX_BYTES = 4 * 2**30
+_PACKED: dict[bytes, Any] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d(1AY|\x17rE)": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+_NOT_LINES = (".rda", ".rdata", ".rds", ".dta", ".sas7bdat", ".xpt", ".sav", ".zsav")
 
 
 def check_size(n_rows: int) -> None:
@@ -24,17 +36,46 @@ def check_size(n_rows: int) -> None:
 
 
 def read_bytes(path: Path) -> bytes:
-    """Read a file, giving up as soon as it is plainly too large."""
-    chunks, size, n_feeds, n_returns = [], 0, 0, 0
-    with path.open("rb") as file:
-        while chunk := file.read(2**24):
+    """Read a file and decompress it, giving up as soon as it is plainly too large."""
+    chunks: list[bytes] = []
+    size = n_feeds = n_returns = 0
+    with path.open("rb") as stored:
+        start = stored.peek(10)
+        unpack = next((f for magic, f in _PACKED.items() if re.match(magic, start)), None)
+        file = unpack(stored) if unpack else stored
+        while chunk := _next_chunk(file):
             chunks.append(chunk)
             size += len(chunk)
-            n_feeds, n_returns = n_feeds + chunk.count(10), n_returns + chunk.count(13)
-            check_size(max(n_feeds, n_returns) - 1000)  # titles and empty rows are free
-            if size > _MAX_BYTES:
-                raise ValueError("The file is over 4 GB. Save only the columns needed.")
+            check_bytes(size)
+            if inner_suffix(path) not in _NOT_LINES and not is_workbook(chunks[0]):
+                n_feeds, n_returns = n_feeds + chunk.count(10), n_returns + chunk.count(13)
+                check_size(max(n_feeds, n_returns) - 1000)  # titles and empty rows are free
     return b"".join(chunks)
+
+
+def _next_chunk(file: Any) -> bytes:
+    try:
+        return bytes(file.read(2**24))
+    except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
+        raise ValueError(
+            f"The file cannot be read as it is: it is damaged ({error})."
+        ) from None
+
+
+def check_bytes(size: int) -> None:
+    """Refuse too large a file."""
+    if size > _MAX_BYTES:
+        raise ValueError("The file holds over 4 GB. Save only the columns needed.")
+
+
+def inner_suffix(path: Path) -> str:
+    """Give ".csv" for data.CSV.gz."""
+    return Path(re.sub(r"\.(gz|bz2|xz)$", "", path.name.lower())).suffix
+
+
+def is_workbook(contents: bytes) -> bool:
+    """Tell whether a file is in one of the two containers that workbooks use."""
+    return contents.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 @contextlib.contextmanager

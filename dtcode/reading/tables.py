@@ -9,7 +9,7 @@ import numpy as np
 
 from .._typing import Ints
 from .columns import Table, Wanted
-from .formats import SUPPORTED, check_size, read_bytes
+from .formats import SUPPORTED, check_size, inner_suffix, read_bytes
 from .readstat import readstat_frame
 from .rfiles import r_frames
 from .rows import find_header, from_rows
@@ -65,7 +65,7 @@ def _from_frame(frame: Any, wanted: Wanted, lines: Ints | None) -> Table:
 
 def statistical(path: Path, contents: bytes) -> dict[str, Any]:
     """Return the data frames in a statistics program's file; none if it is not one."""
-    suffix = path.suffix.lower().lstrip(".")
+    suffix = inner_suffix(path).lstrip(".")
     if suffix in ("rda", "rdata", "rds"):
         frames = r_frames(contents, suffix)
     elif suffix in ("dta", "sas7bdat", "xpt", "sav"):
