@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -41,13 +42,15 @@ class RowNames:
     from_file: bool
 
     @classmethod
-    def of(cls, lines: ArrayLike | None, n: int) -> "RowNames":
+    def of(cls, lines: "ArrayLike | RowNames | None", n: int) -> "RowNames":
         """Name ``n`` rows by their ``lines``, if there are any."""
+        if isinstance(lines, RowNames):
+            return lines
         if lines is None:
             return cls(np.arange(n), from_file=False)
         return cls(np.array(lines, np.int64), from_file=True)
 
-    def only(self, which: NDArray[np.bool_]) -> "RowNames":
+    def __getitem__(self, which: NDArray[Any]) -> "RowNames":
         """Keep the names of some rows."""
         return RowNames(self.numbers[which], self.from_file)
 

@@ -75,7 +75,7 @@ class Sample:
         v: ArrayLike | None = None,
         *,
         nan_policy: Literal["raise", "omit"] = "raise",
-        lines: ArrayLike | None = None,
+        lines: ArrayLike | RowNames | None = None,
         rounded: float | None = None,
     ) -> None:
         _checks.choice("nan_policy", nan_policy, ("raise", "omit"))
@@ -94,14 +94,14 @@ class Sample:
             cause = ": each lacks x, u or v" if len(x) else ""
             raise ValueError(f"The sample has no rows{cause}.")
 
-        x, u, v, where = x[~missing], u[~missing], v[~missing], where.only(~missing)
+        x, u, v, where = x[~missing], u[~missing], v[~missing], where[~missing]
         _check_windows(x, u, v, where)
 
         n_complete = len(x)
         if rounded is not None:
             rounded = _checks.positive(option("rounded"), rounded)
             kept = rounding.interior(x, u, v, rounded, where)
-            x, where = x[kept], where.only(kept)
+            x, where = x[kept], where[kept]
             u, v = (
                 rounding.move_in(u[kept], rounded, x),
                 rounding.move_in(v[kept], -rounded, x),

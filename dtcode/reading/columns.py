@@ -2,14 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._typing import Ints
 from .._wording import RowNames
 from .numbers import tidy
 
@@ -59,25 +58,38 @@ class Wanted:
 
 
 @dataclass(frozen=True)
-class Table:
-    """Raw cells of the wanted columns. ``lines`` is None unless they are from a file."""
+class Column:
+    """A column's cells, and what its type in the file adds to them."""
 
-    columns: dict[str, NDArray[Any]]
-    lines: Ints | None
-    delimiter: str | None = None
-    labels: dict[str, dict[Any, str]] = field(default_factory=dict)  # of coded values
+    cells: NDArray[Any]
+    dates: NDArray[Any] | None = None  # if the cells are numbers that stand for these
+    unit: str | None = None
+    labels: Mapping[Any, str] = field(default_factory=dict)  # of coded values
 
-    def labelled(self, name: str) -> NDArray[Any]:
-        """Return a column with labels for its codes, unless two codes share a label."""
-        labels = self.labels.get(name)
+    def as_dates(self) -> NDArray[Any]:
+        """Return cells from which to read dates."""
+        return self.cells if self.dates is None else self.dates
+
+    def labelled(self) -> NDArray[Any]:
+        """Return cells with labels for their codes, unless two codes share a label."""
+        labels = self.labels
         if not labels or len(set(labels.values())) < len(labels):
-            return self.columns[name]
-        return np.array([labels.get(cell, cell) for cell in self.columns[name]], object)
+            return self.as_dates()
+        return np.array([labels.get(cell, cell) for cell in self.cells], object)
 
-    @property
-    def where(self) -> RowNames:
-        """Names the rows, for a message."""
-        return RowNames.of(self.lines, len(next(iter(self.columns.values()))))
+
+# Names, each with a function that loads its column. One that is not asked for is never
+# loaded, and so can spoil nothing.
+Frame = Sequence[tuple[Any, Callable[[], Column]]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The wanted columns."""
+
+    columns: dict[str, Column]
+    where: RowNames
+    delimiter: str | None = None
 
 
 def name_key(name: Any) -> str:

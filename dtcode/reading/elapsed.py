@@ -31,7 +31,7 @@ class Elapsed(NamedTuple):
 
 def elapsed(
     given: Mapping[str, Any],
-    lines: ArrayLike | None,
+    lines: ArrayLike | RowNames | None,
     *,
     unit: str,
     date_format: str | None,

@@ -12,11 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from .._checks import MAX_ROWS
+from .notices import warn
 
 SUPPORTED = (
     "dtcode reads text tables, .xlsx, R (.rda, .RData, .rds), Stata (.dta), SAS "
     "(.sas7bdat, .xpt) and SPSS (.sav). Save the data as one of these."
 )
+_NOT_ABOUT_DATA = ".*(style|extension|print area|header|drawing|image|chart|defined name)"
 _MAX_BYTES = 4 * 2**30
 _PACKED: dict[bytes, Any] = {
     rb"\x1f\x8b": gzip.open,
@@ -80,12 +82,19 @@ def is_workbook(contents: bytes) -> bool:
 
 @contextlib.contextmanager
 def opening(kind: str) -> Iterator[None]:
-    """Give one clear error for the many that a damaged file can raise in a library."""
+    """Pass on a library's warnings, and give one clear error for its many."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and encodings, not the data
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            warnings.filterwarnings("ignore", _NOT_ABOUT_DATA, module="openpyxl")
             yield
+    except MemoryError:
+        raise
     except Exception as error:
         raise ValueError(
-            f"The file cannot be read as {kind} ({str(error)[:200]}). {SUPPORTED}"
+            f"The file cannot be read as {kind} ({str(error)[:200]}). Save the one table "
+            "that you need on its own, or as CSV."
         ) from error
+    about_data = [str(w.message) for w in caught if issubclass(w.category, UserWarning)]
+    for message in list(dict.fromkeys(about_data))[:5]:
+        warn(f"While reading {kind}: {message}")

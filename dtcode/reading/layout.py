@@ -16,6 +16,7 @@ from .numbers import read_numbers
 from .records import Records
 from .spellings import read_period
 from .tables import read_table
+from .units import in_one_unit
 from .unused import STATUS, warn_of_censoring
 
 
@@ -181,11 +182,13 @@ class Layout:
         warn_of_censoring(table, used=[*wanted.required, *wanted.optional])
 
         names |= {side: side for side in either if side in table.columns}
+        units = {name: table.columns[name].unit for name in names.values()}
         if bias is not None:
             names["bias"] = bias
-        cells = {name: table.columns[name] for name in names.values()}
+        cells = {name: table.columns[name].cells for name in names.values()}
         read = read_numbers(cells, self.decimal, table.delimiter, table.where)
         _refuse_totals(list(read.values()), table)
+        read |= in_one_unit(read, units)
         numbers = {role: read[name] for role, name in names.items()}
         if self.event:
             x, u, v, unit = self._from_dates(table)
@@ -194,8 +197,8 @@ class Layout:
         if self.x is None and len(x) >= 10 and np.array_equal(x, np.arange(len(x)) + 1):
             message = "Column x is 1, 2, 3, ...: are these row numbers? If so, see --x."
             warn(message)
-        group = None if by is None else table.labelled(by)
-        return Records(x, u, v, table.lines, group, numbers.get("bias"), unit)
+        group = None if by is None else table.columns[by].labelled()
+        return Records(x, u, v, table.where, group, numbers.get("bias"), unit)
 
     def _number_columns(self) -> dict[str, str]:
         sides = {"double": "uv", "left": "u", "right": "v"}[self.truncation]
@@ -226,10 +229,10 @@ class Layout:
         dates = {role: getattr(self, role) for role in ("origin", "event", "start", "end")}
         for role, given in dates.items():
             if isinstance(given, str) and given in table.columns:
-                dates[role] = table.columns[given]
+                dates[role] = table.columns[given].as_dates()
         return elapsed(
             dates,
-            table.lines,
+            table.where,
             unit=self.unit,
             date_format=self.date_format,
             timezone=self.timezone,
@@ -249,10 +252,11 @@ def _looks_like_a_date(text: str) -> bool:
 
 def _refuse_totals(columns: list[Floats], table: Table) -> None:
     """Catch a spreadsheet's row of sums, which lies in its own window like any case."""
-    if len(columns) < 2 or len(columns[0]) < 7 or table.lines is None:
+    if len(columns) < 2 or len(columns[0]) < 7 or not table.where.from_file:
         return
     if all(
         np.isfinite(a[-1]) and np.isclose(a[-1], np.nansum(a[:-1]), rtol=1e-6, atol=0)
         for a in columns
     ):
-        raise ValueError(f"Line {table.lines[-1]} holds the columns' totals. Delete it.")
+        line = table.where.numbers[-1]
+        raise ValueError(f"Line {line} holds the columns' totals. Delete it.")

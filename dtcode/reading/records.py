@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._typing import Floats, Ints
+from .._typing import Floats
 from .._wording import RowNames
 from ..estimation.sample import Sample
 from ..inference.options import NullBias
@@ -21,7 +21,7 @@ class Records:
     x: Floats
     u: Floats
     v: Floats
-    lines: Ints | None
+    where: RowNames
     group: NDArray[Any] | None
     bias: Floats | None
     unit: str | None  # of the time between dates
@@ -29,10 +29,10 @@ class Records:
     def sample(self, rounded: float | None) -> Sample:
         """Make the sample, warning of the rows that it omits."""
         sample = Sample(
-            self.x, self.u, self.v, nan_policy="omit", lines=self.lines, rounded=rounded
+            self.x, self.u, self.v, nan_policy="omit", lines=self.where, rounded=rounded
         )
         if sample.n_omitted:
-            where = RowNames.of(self.lines, len(self.x))(~self._complete)
+            where = self.where(~self._complete)
             warn(
                 f"Omitted {sample.n_omitted:,} of {len(self.x):,} rows, because x or a "
                 f"limit is missing: {where}."
@@ -41,19 +41,14 @@ class Records:
 
     def groups(self) -> dict[str, "Records"]:
         """Split by the group column, in the order of first appearance."""
-        assert self.group is not None and self.lines is not None
+        assert self.group is not None
         members: dict[str, list[int]] = {}
         for i, cell in enumerate(self.group):
             whole = isinstance(cell, float) and cell.is_integer()
             label = str(int(cell) if whole else cell).strip()
             empty = not label or (is_missing(cell) and not isinstance(cell, str))
             members.setdefault("(missing)" if empty else label, []).append(i)
-        return {
-            label: replace(
-                self, **{k: a[rows] for k, a in vars(self).items() if np.ndim(a)}
-            )
-            for label, rows in members.items()
-        }
+        return {label: self._take(np.array(rows)) for label, rows in members.items()}
 
     def null_bias(self) -> NullBias | None:
         """Turn the column of a_0(x) into a function on the observed values."""
@@ -68,6 +63,13 @@ class Records:
                 f"{x[differs][0]:g} give it different values."
             )
         return lambda t: bias[first][np.searchsorted(support, t)]
+
+    def _take(self, rows: NDArray[Any]) -> "Records":
+        columns = {
+            k: a for k, a in vars(self).items() if isinstance(a, np.ndarray | RowNames)
+        }
+        taken: dict[str, Any] = {name: column[rows] for name, column in columns.items()}
+        return replace(self, **taken)
 
     @property
     def _complete(self) -> NDArray[np.bool_]:

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .columns import Table, Wanted, name_key
+from .._wording import RowNames
+from .columns import Column, Table, Wanted, name_key
 
 Rows = Iterable[tuple[int, Sequence[Any]]]
 
@@ -70,8 +71,10 @@ def from_rows(
                 f"Line {line} ({label!r}) looks like a summary. If it is, delete it. If "
                 "it is a case, move it away from the end."
             )
-    cells = {name: np.array(column, dtype=object) for name, column in columns.items()}
-    return Table(cells, np.array(lines, dtype=np.int64), delimiter)
+    cells = {
+        name: Column(np.array(column, dtype=object)) for name, column in columns.items()
+    }
+    return Table(cells, RowNames.of(lines, len(lines)), delimiter)
 
 
 def _has_row_names(

@@ -1,5 +1,6 @@
 """Find named columns in a file or a data frame, and remember each row's line."""
 
+import functools
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -7,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._typing import Ints
-from .columns import Table, Wanted
+from .._wording import RowNames, option
+from .columns import Column, Frame, Table, Wanted
 from .formats import SUPPORTED, check_size, inner_suffix, read_bytes
-from .readstat import readstat_frame
+from .readstat import SUFFIXES, readstat_frame
 from .rfiles import r_frames
 from .rows import find_header, from_rows
 from .text import from_text
@@ -22,20 +23,25 @@ def read_table(
 ) -> Table:
     """Read from a path, a data frame, a mapping of columns or an array of rows."""
     if not isinstance(source, str | os.PathLike):
-        return _from_frame(as_frame(source, wanted.required), wanted, None)
+        return _from_frame(_in_memory(source, wanted.required), wanted, from_file=False)
     path = Path(source).expanduser()
-    contents = read_bytes(path)
+    contents, suffix = read_bytes(path), inner_suffix(path)
     if contents.startswith(b"PK\x03\x04"):
         sheets = workbook(contents)
         name = _choose(sheets, sheet, lambda rows: find_header(rows(), wanted)[0], wanted)
         return from_rows(sheets[name](), wanted)
-    if frames := statistical(path, contents):
-        name = _choose(frames, sheet, lambda f: wanted.n_found(f.columns), wanted)
-        lines = np.arange(len(frames[name])) + 1
-        return _from_frame(frames[name], wanted, lines)
-    if sheet is not None:
-        raise ValueError("--sheet is for workbooks and R files, but this is a text file.")
-    return from_text(contents, wanted, encoding)
+    if contents.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError(f"This is an .xls file, or has a password. {SUPPORTED}")
+    if suffix in (".rda", ".rdata", ".rds"):
+        frames = r_frames(contents, encoding)
+    elif suffix in SUFFIXES:
+        frames = {path.stem: readstat_frame(contents, suffix, encoding)}
+    elif sheet is None:
+        return from_text(contents, wanted, encoding)
+    else:
+        raise ValueError(f"{option('sheet')} is for workbooks and R files, not for text.")
+    name = _choose(frames, sheet, lambda frame: wanted.n_found(_names(frame)), wanted)
+    return _from_frame(frames[name], wanted, from_file=True)
 
 
 def _choose(
@@ -55,31 +61,25 @@ def _choose(
     return max(scores, key=scores.__getitem__)
 
 
-def _from_frame(frame: Any, wanted: Wanted, lines: Ints | None) -> Table:
-    positions = wanted.positions(list(frame.columns))
-    columns = {name: frame.iloc[:, k].to_numpy() for name, k in positions.items()}
-    known = frame.attrs.get("value_labels", {})
-    labels = {name: known.get(frame.columns[k], {}) for name, k in positions.items()}
-    return Table(columns, lines, labels=labels)
+def _names(frame: Frame) -> list[Any]:
+    return [name for name, _ in frame]
 
 
-def statistical(path: Path, contents: bytes) -> dict[str, Any]:
-    """Return the data frames in a statistics program's file; none if it is not one."""
-    suffix = inner_suffix(path).lstrip(".")
-    if suffix in ("rda", "rdata", "rds"):
-        frames = r_frames(contents, suffix)
-    elif suffix in ("dta", "sas7bdat", "xpt", "sav"):
-        frames = {path.stem: readstat_frame(contents, suffix)}
-    elif contents.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(f"This is an .xls file, or has a password. {SUPPORTED}")
-    else:
-        return {}
-    check_size(max(map(len, frames.values())))
-    return frames
+def _from_frame(frame: Frame, wanted: Wanted, from_file: bool) -> Table:
+    columns = {}
+    for name, k in wanted.positions(_names(frame)).items():
+        try:
+            columns[name] = frame[k][1]()
+        except ValueError as error:
+            if name in (*wanted.required, *wanted.optional):
+                raise ValueError(f"Column {name!r} cannot be used. {error}") from error
+    n = len(columns[wanted.required[0]].cells)
+    check_size(n)
+    return Table(columns, RowNames.of(np.arange(n) + 1 if from_file else None, n))
 
 
-def as_frame(source: Any, names: Sequence[str]) -> Any:
-    """Make a data frame of a table in memory. Unnamed columns are ``names``, in order."""
+def _in_memory(source: Any, names: Sequence[str]) -> Frame:
+    """Take a table that is no file. Unnamed columns are ``names``, in order."""
     import pandas as pd
 
     if hasattr(source, "to_dict") and hasattr(source, "columns"):
@@ -90,5 +90,9 @@ def as_frame(source: Any, names: Sequence[str]) -> Any:
     check_size(len(source))
     frame = pd.DataFrame(source)
     if isinstance(frame.columns, pd.RangeIndex) and frame.shape[1] == len(names):
-        return frame.set_axis(list(names), axis=1)
-    return frame
+        frame = frame.set_axis(list(names), axis=1)
+
+    def load(k: int) -> Column:
+        return Column(frame.iloc[:, k].to_numpy())
+
+    return [(name, functools.partial(load, k)) for k, name in enumerate(frame.columns)]

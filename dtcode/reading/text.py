@@ -43,8 +43,8 @@ def from_text(contents: bytes, wanted: Wanted, encoding: str | None) -> Table:
     table = from_rows(_split(text, delimiter), wanted, delimiter, raw)
     if len(codes) > 1 and any(
         not cell.isascii() and any(map(str.isalpha, cell))
-        for cells in table.columns.values()
-        for cell in cells
+        for column in table.columns.values()
+        for cell in column.cells
     ):
         message = f"The file is not UTF-8. Its text was read as {code}; see --encoding."
         warn(message)

@@ -17,10 +17,10 @@ STATUS = re.compile(
 
 def warn_of_censoring(table: Table, used: Collection[str]) -> None:
     """Warn of an unused column that has the name of a status, and only a few values."""
-    for name, cells in table.columns.items():
+    for name, column in table.columns.items():
         if name in used:
             continue
-        values = set(map(str, cells))
+        values = set(map(str, column.cells))
         if 2 <= sum(not is_missing(text) for text in values) <= 4:
             warn(
                 f"Column {name!r} looks like a censoring status. Censoring is not handled: "
