@@ -1,5 +1,6 @@
 """Read numbers from cells, as people and programs write them."""
 
+import datetime as dt
 import math
 import re
 import unicodedata
@@ -73,16 +74,9 @@ def read_numbers(
         mark = min(faults, key=lambda m: sum(bad.sum() for bad in faults[m].values()))
         name, bad = next(iter(faults[mark].items()))
         cell = columns[name][bad][0]
-        hint = "Correct it, blank it if it is missing, or delete a line that is no case."
-        if columns[name].dtype.kind == "m":
-            hint = "Convert durations to numbers in one unit."
-        elif re.search(r"\d[-/.]\w+[-/.]\d", str(cell)):
-            hint = "For dates, use --origin, --event, --start and --end."
-        elif not _read(columns[name][bad][:1], "." if mark == "," else ",")[1][0]:
-            hint = f"The numbers are being read with {mark!r} as the decimal mark."
         raise ValueError(
             f"Column {name!r} holds {str(cell)[:40]!r}, which is not a number, in "
-            f"{where(bad)}. {hint}"
+            f"{where(bad)}. {_hint(columns[name], bad, mark)}"
         )
 
     first, *others = readings.values()
@@ -98,6 +92,21 @@ def read_numbers(
                 "or --decimal , (in Python, decimal='.' or ',')."
             )
     return first
+
+
+def _hint(cells: NDArray[Any], bad: NDArray[np.bool_], mark: str) -> str:
+    cell = cells[bad][0]
+    if cells.dtype.kind == "m" or isinstance(cell, dt.timedelta | dt.time):
+        return "Convert durations to numbers in one unit."
+    if re.search(r"\d[-/.]\w+[-/.]\d|\d{4}-W?\d", str(cell)):
+        return "For dates, use --origin, --event, --start and --end."
+    if any(unicodedata.category(letter) == "Sc" for letter in str(cell)):
+        return "Remove the currency signs, or format the cells as plain numbers."
+    if not _read(cells[bad][:1], "." if mark == "," else ",")[1][0]:
+        return f"The numbers are being read with {mark!r} as the decimal mark."
+    if bad[0] and not bad[2:].any() and len(bad) > 2:
+        return "If that is a row of units, delete it, or begin it with '#'."
+    return "Correct it, blank it if it is missing, or delete a line that is no case."
 
 
 def _could_group(cells: NDArray[Any]) -> bool:
