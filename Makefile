@@ -26,7 +26,7 @@ test: $(READY)
 test-oldest:  ## the tests, at the lower bounds in pyproject.toml; needs uv
 	uv venv --clear --python 3.11 $(OLDEST)
 	uv pip install --quiet --compile-bytecode --python $(OLDEST) --resolution lowest-direct --editable '.[dask]'
-	uv pip install --quiet --compile-bytecode --python $(OLDEST) hatchling hypothesis playwright psutil pytest pytest-xdist
+	uv pip install --quiet --compile-bytecode --python $(OLDEST) hatchling hypothesis playwright psutil pytest pytest-xdist xlwt
 	NUMBA_CACHE_DIR=$(CURDIR)/$(OLDEST)/cache $(OLDEST)/bin/pytest --numprocesses auto --maxprocesses 4
 
 test-site: $(READY)  ## check the result of `make book` in Chromium

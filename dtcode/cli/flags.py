@@ -55,7 +55,7 @@ def _add_test_options(test: argparse.ArgumentParser) -> None:
         "file",
         type=Path,
         metavar="FILE",
-        help="a text table or .xlsx, or a file of R, Stata, SAS or SPSS",
+        help="a text table, a workbook, or a file of R, Stata, SAS or SPSS",
     )
 
     add = test.add_argument_group("columns of numbers").add_argument

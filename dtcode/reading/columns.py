@@ -38,6 +38,11 @@ class Wanted:
                 found[name] = exact[0]
         if lacking := [name for name in self.required if name not in found]:
             names = [repr(str(cell).strip()[:60]) for cell in header if name_key(cell)]
+            if names and all(re.fullmatch(r"'[-+\d.,:/ e]+'", name) for name in names):
+                raise ValueError(
+                    "The file has no row of names. Add one above the numbers, such as "
+                    "x u v, with the same separator."
+                )
             if len(names) > 50:
                 names[50:] = ["..."]
             raise ValueError(
@@ -90,6 +95,7 @@ class Table:
     columns: dict[str, Column]
     where: RowNames
     delimiter: str | None = None
+    counts_from_1904: bool = False  # as some workbooks' day numbers do
 
 
 def name_key(name: Any) -> str:

@@ -14,10 +14,29 @@ from typing import Any
 from .._checks import MAX_ROWS
 from .notices import warn
 
-SUPPORTED = (
-    "dtcode reads text tables, .xlsx, R (.rda, .RData, .rds), Stata (.dta), SAS "
-    "(.sas7bdat, .xpt) and SPSS (.sav). Save the data as one of these."
+_SUPPORTED = (
+    "dtcode reads text tables, workbooks (.xlsx, .xls, .xlsb, .ods), and the files of R "
+    "(.rda, .RData, .rds), Stata (.dta), SAS (.sas7bdat, .xpt) and SPSS (.sav, .zsav)."
 )
+_OTHER_FORMATS = {
+    rb"PAR1": "a Parquet file",
+    rb"ARROW1|FEA1": "a Feather file",
+    rb"MATLAB": "a MATLAB file",
+    rb"\x89HDF|CDF[\x01\x02]": "an HDF5 or netCDF file",
+    rb"SIMPLE  =": "a FITS file",
+    rb"SQLite": "an SQLite database",
+    rb"....Standard (Jet|ACE)": "an Access database",
+    rb"\x93NUMPY|\x80[\x02-\x05]": "a NumPy array or a pickle",
+    rb"%PDF": "a PDF",
+    rb"RD[ABX][23]\n|X\n\0\0": "R data under another name than .RData or .rds",
+    rb"<stata_dta": "Stata data under another name than .dta",
+    rb"\$FL[23]": "SPSS data under another name than .sav",
+    rb"PK\x03\x04|7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|.{257}ustar": (
+        "an archive (zip, tar, 7z, rar or zstd), which must be unpacked first"
+    ),
+    rb"\s*<[?!a-zA-Z]": "XML or HTML",
+    rb'\s*(\[\s*[{[]|\{\s*")': "JSON",
+}
 _NOT_ABOUT_DATA = ".*(style|extension|print area|header|drawing|image|chart|defined name)"
 _MAX_BYTES = 4 * 2**30
 _PACKED: dict[bytes, Any] = {
@@ -62,6 +81,17 @@ def _next_chunk(file: Any) -> bytes:
         raise ValueError(
             f"The file cannot be read as it is: it is damaged ({error})."
         ) from None
+
+
+def refuse_other_formats(contents: bytes, is_binary: bool) -> None:
+    """Name the format of a file in which no table was found, unless it is plain text."""
+    head = contents[:1000].removeprefix(b"\xef\xbb\xbf")
+    names = [name for magic, name in _OTHER_FORMATS.items() if re.match(magic, head, re.S)]
+    if names or is_binary:
+        raise ValueError(
+            f"This is {names[0] if names else 'not a text file'}. {_SUPPORTED} Save the "
+            "table as CSV, or load it in Python and pass the data frame to read_sample."
+        )
 
 
 def check_bytes(size: int) -> None:

@@ -50,8 +50,8 @@ def read_sample(
     Parameters
     ----------
     source : path, DataFrame, mapping of columns, or array of rows
-        A file may be a text table, a workbook (.xlsx), or from R, Stata, SAS or SPSS.
-        At most ten million rows.
+        A file may be a text table, a workbook, or from R, Stata, SAS or SPSS, and may be
+        compressed. At most ten million rows.
     x, u, v : str, optional
         The names of the columns, in any letter case. By default "x", "u" and "v".
     width : float, optional
@@ -230,11 +230,14 @@ class Layout:
         for role, given in dates.items():
             if isinstance(given, str) and given in table.columns:
                 dates[role] = table.columns[given].as_dates()
+        date_format = self.date_format
+        if date_format == "excel" and table.counts_from_1904:
+            date_format = "excel1904"
         return elapsed(
             dates,
             table.where,
             unit=self.unit,
-            date_format=self.date_format,
+            date_format=date_format,
             timezone=self.timezone,
         )
 

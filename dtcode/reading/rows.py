@@ -3,89 +3,150 @@
 import collections
 import itertools
 import re
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._wording import RowNames
 from .columns import Column, Table, Wanted, name_key
-
-Rows = Iterable[tuple[int, Sequence[Any]]]
+from .notices import warn
 
 _SUMMARY = re.compile(
     r"((grand |sub)?totals?|sum|suma|summe|mean|average|median) ?(:|\(.*)?"
 )
 _HEAD = 200  # the header must be among this many rows
+# A spreadsheet's errors, such as #N/A and #DIV/0!, are cells.
+COMMENT = re.compile(r"\s*#(?!N/?[ABDV]\b|Н/Д|[^\s,;|]+[!?](\W|$))", re.I)
 
 
-def find_header(rows: Rows, wanted: Wanted) -> tuple[int, int, int]:
-    """Find the likeliest header: the names that it has, its width, and its line."""
-    best = (0, 0, 0)
-    for line, row in itertools.islice(rows, _HEAD):
-        found, width = wanted.n_found(row), sum(bool(name_key(cell)) for cell in row)
-        if (found, width) > best[:2]:
-            best = found, width, line
-    return best
+class Row(NamedTuple):
+    """A row, numbered as a spreadsheet would. ``text`` is how it begins in the file."""
+
+    line: int
+    cells: Sequence[Any]
+    text: str
+
+
+class Header(NamedTuple):
+    """A row that may be the header. The likelier one compares as greater."""
+
+    n_found: int
+    is_plain: bool  # and so not a comment that happens to mention the names
+    width: int
+
+
+def find_header(rows: Iterable[Row], wanted: Wanted) -> tuple[Header, Row | None]:
+    """Find the likeliest header."""
+    best, found = Header(0, False, 0), None
+    for row in itertools.islice(rows, _HEAD):
+        width = sum(bool(name_key(cell)) for cell in row.cells)
+        header = Header(wanted.n_found(row.cells), not COMMENT.match(row.text), width)
+        if width and header > best:
+            best, found = header, row
+    return best, found
 
 
 def from_rows(
-    rows: Rows, wanted: Wanted, delimiter: str | None = None, raw: Sequence[str] = ()
+    rows: Callable[[], Iterable[Row]], wanted: Wanted, delimiter: str | None = None
 ) -> Table:
-    """Gather the wanted columns below the header."""
-    rows = iter(rows)
-    head = list(itertools.islice(rows, _HEAD))
-    _, n_names, header_line = find_header(head, wanted)
-    if not n_names:
+    """Gather the wanted columns below the header. ``rows`` starts afresh when called."""
+    _, header = find_header(rows(), wanted)
+    if header is None:
         raise ValueError("The file is empty.")
-    header = list(dict(head)[header_line])
-    body = [(line, row) for line, row in head if line > header_line]
-    if delimiter and _has_row_names(header, [pair for pair in body if pair[1]], raw):
-        header.insert(0, "")
 
-    positions, width = wanted.positions(header), len(header)
-    while delimiter and not name_key(header[width - 1]):
+    def body() -> Iterable[Row]:
+        below = itertools.islice(rows(), header.line, None)
+        return (row for row in below if any(map(_is_filled, row.cells)))
+
+    # If every line begins with "#", that is part of an identifier.
+    all_marked = all(COMMENT.match(row.text) for row in body())
+    marked = []
+
+    def cases() -> Iterable[Row]:
+        for row in body():
+            is_marked = COMMENT.match(row.text)
+            if is_marked:
+                marked.append(row.line)
+            if all_marked or not is_marked:
+                yield row
+
+    first_cases = list(itertools.islice(cases(), _HEAD))
+    marked.clear()
+    table = _gather(cases(), _names(header, first_cases, delimiter), wanted, delimiter)
+    if marked:
+        lines = RowNames.of(marked, len(marked))(np.ones(len(marked), bool))
+        fate = "Left out as comments"
+        if all_marked:
+            fate = "Read as cases, since there are no others"
+        warn(f"{fate}: {lines}, which begin with '#'.")
+    return table
+
+
+def _is_filled(cell: Any) -> bool:
+    return cell is not None and bool(str(cell).strip())
+
+
+def _names(header: Row, cases: list[Row], delimiter: str | None) -> Row:
+    """Line the header up with the cases."""
+    names = list(header.cells)
+    if delimiter and cases:
+        if names[0] == "#" and len(cases[0].cells) == len(names) - 1:  # NumPy's savetxt
+            del names[0]
+        elif _has_row_names(len(names), cases):
+            names.insert(0, "")
+    return header._replace(cells=names)
+
+
+def _has_row_names(n_names: int, rows: list[Row]) -> bool:
+    """Recognise R's write.table, which gives its column of row names no header."""
+    names = [row.cells[0].strip() for row in rows]
+    if any(len(row.cells) != n_names + 1 for row in rows) or len(set(names)) < len(names):
+        return False
+    if all(re.match(r'"\d+"\W[^"]', row.text) for row in rows):
+        return True  # R quotes row numbers, and no other numbers
+    quoted = all(row.text.startswith('"') for row in rows)
+    counting = names == [str(k + 1) for k in range(len(rows))]
+    return (quoted or counting) and any(row.cells[-1].strip() for row in rows)
+
+
+def _gather(
+    cases: Iterable[Row], header: Row, wanted: Wanted, delimiter: str | None
+) -> Table:
+    positions, width = wanted.positions(header.cells), len(header.cells)
+    while delimiter and not name_key(header.cells[width - 1]):
         width -= 1
     lines: list[int] = []
     columns: dict[str, list[Any]] = {name: [] for name in positions}
-    last: collections.deque[tuple[int, Sequence[Any]]] = collections.deque(maxlen=3)
-    for line, row in itertools.chain(body, rows):
-        if all(cell is None or not str(cell).strip() for cell in row):
-            continue
-        spills = len(row) > width and delimiter and any(map(name_key, row[width:]))
-        if spills or (delimiter == " " and len(row) < width):
+    first: list[Row] = []
+    last: collections.deque[Row] = collections.deque(maxlen=3)
+    for row in cases:
+        cells = row.cells
+        spills = len(cells) > width and delimiter and any(map(name_key, cells[width:]))
+        if spills or (delimiter == " " and len(cells) < width):
             raise ValueError(
-                f"Line {line} has {len(row)} fields, but the header in line {header_line} "
-                f"names {width}. Look for a stray or missing {delimiter!r}, or a column "
-                "without a name."
+                f"Line {row.line} has {len(cells)} fields, but the header in line "
+                f"{header.line} names {width}. Look for a stray or missing {delimiter!r}, "
+                "or a column without a name."
             )
-        lines.append(line)
-        last.append((line, row))
+        lines.append(row.line)
+        last.append(row)
+        if len(first) < _HEAD:
+            first.append(row)
         for name, k in positions.items():
-            columns[name].append(row[k] if k < len(row) else "")
-    for line, row in last:
-        label = next(filter(None, map(name_key, row)), "")
-        is_category = any(label in map(name_key, other) for k, other in body if k != line)
-        if _SUMMARY.fullmatch(label) and not is_category:
+            columns[name].append(cells[k] if k < len(cells) else "")
+    _refuse_summaries(last, first)
+    found = {name: Column(np.array(cells, dtype=object)) for name, cells in columns.items()}
+    return Table(found, RowNames.of(lines, len(lines)), delimiter)
+
+
+def _refuse_summaries(last: Iterable[Row], others: list[Row]) -> None:
+    for row in last:
+        label = next(filter(None, map(name_key, row.cells)), "")
+        if not _SUMMARY.fullmatch(label):
+            continue
+        if not any(label in map(name_key, o.cells) for o in others if o.line != row.line):
             raise ValueError(
-                f"Line {line} ({label!r}) looks like a summary. If it is, delete it. If "
-                "it is a case, move it away from the end."
+                f"Line {row.line} ({label!r}) looks like a summary. If it is, delete it. "
+                "If it is a case, move it away from the end."
             )
-    cells = {
-        name: Column(np.array(column, dtype=object)) for name, column in columns.items()
-    }
-    return Table(cells, RowNames.of(lines, len(lines)), delimiter)
-
-
-def _has_row_names(
-    header: list[Any], rows: list[tuple[int, Sequence[Any]]], raw: Sequence[str]
-) -> bool:
-    """Recognise R's write.table, which gives its column of row names no header."""
-    names = [row[0].strip() for _, row in rows]
-    if any(len(row) != len(header) + 1 for _, row in rows) or len(set(names)) < len(names):
-        return False
-    if all(re.match(r'"\d+"\W[^"]', raw[line - 1]) for line, _ in rows):
-        return True  # R quotes row numbers, and no other numbers
-    quoted = all(raw[line - 1].startswith('"') for line, _ in rows)
-    counting = names == [str(k + 1) for k in range(len(rows))]
-    return (quoted or counting) and any(row[-1].strip() for _, row in rows)

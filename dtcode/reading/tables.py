@@ -3,6 +3,7 @@
 import functools
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,12 @@ import numpy as np
 
 from .._wording import RowNames, option
 from .columns import Column, Frame, Table, Wanted
-from .formats import SUPPORTED, check_size, inner_suffix, read_bytes
+from .formats import check_size, inner_suffix, is_workbook, read_bytes
 from .readstat import SUFFIXES, readstat_frame
 from .rfiles import r_frames
 from .rows import find_header, from_rows
 from .text import from_text
-from .workbooks import workbook
+from .workbooks import open_workbook
 
 
 def read_table(
@@ -26,12 +27,10 @@ def read_table(
         return _from_frame(_in_memory(source, wanted.required), wanted, from_file=False)
     path = Path(source).expanduser()
     contents, suffix = read_bytes(path), inner_suffix(path)
-    if contents.startswith(b"PK\x03\x04"):
-        sheets = workbook(contents)
-        name = _choose(sheets, sheet, lambda rows: find_header(rows(), wanted)[0], wanted)
-        return from_rows(sheets[name](), wanted)
-    if contents.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(f"This is an .xls file, or has a password. {SUPPORTED}")
+    if is_workbook(contents):
+        sheets, counts_from_1904 = open_workbook(contents)
+        name = _choose(sheets, sheet, lambda f: find_header(f(), wanted)[0].n_found, wanted)
+        return replace(from_rows(sheets[name], wanted), counts_from_1904=counts_from_1904)
     if suffix in (".rda", ".rdata", ".rds"):
         frames = r_frames(contents, encoding)
     elif suffix in SUFFIXES:

@@ -2,16 +2,17 @@
 
 import codecs
 import csv
-import io
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
-from . import formats
+from .._checks import MAX_ROWS
 from .columns import Table, Wanted
+from .formats import check_size, refuse_other_formats
 from .notices import warn
-from .rows import find_header, from_rows
+from .rows import COMMENT, Row, find_header, from_rows
 
+_NO_CASE = re.compile(r'\n(#|[ \t,;|"]*(?=\n|\Z))')  # a comment, or an empty row
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 # Digits are the same in all of these, so the one that spells the columns' names will do.
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gbk")
@@ -19,28 +20,20 @@ _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gbk
 
 def from_text(contents: bytes, wanted: Wanted, encoding: str | None) -> Table:
     """Read the wanted columns of a text file."""
-
-    def merit(option: tuple[str, str]) -> tuple[int, int]:
-        head = contents[: 2**20].decode(option[0], "replace")
-        found, width, _ = find_header(_split(head, option[1], complete=False), wanted)
-        # Names may hold spaces, so splitting at them must not win on width alone.
-        return found, min(width, 2) if option[1] == " " else width
-
     codes = [encoding] if encoding else _encodings(contents)
     try:
-        options = list(itertools.product(codes, _DELIMITERS))
-        merits = {option: merit(option) for option in options}
-        code, delimiter = max(options, key=lambda option: merits[option][0])
-        if merits[code, delimiter][0] < len(wanted.required):  # only to list the columns
-            code, delimiter = max(options, key=merits.__getitem__)
+        code, delimiter, header = _dialect(contents[: 2**20], codes, wanted)
         text = contents.decode(code, "replace" if len(codes) > 1 else "strict")
     except (LookupError, UnicodeError) as error:
         raise ValueError(f"The file cannot be decoded ({error}). See --encoding.") from None
-    if "\0" in text and merits[code, delimiter][0] < len(wanted.required):
-        raise ValueError(f"This is not a text file. {formats.SUPPORTED}")
+    if header is None or wanted.n_found(header.cells) < len(wanted.required):
+        refuse_other_formats(contents, is_binary="\0" in text)
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if header and text.count("\n") > MAX_ROWS:  # count now, and not after a long parse
+        no_cases = sum(1 for _ in _NO_CASE.finditer(text, _after(text, header.line)))
+        check_size(text.count("\n") + 1 - header.line - no_cases)
 
-    raw = re.split(r"\r\n?|\n", text, maxsplit=100_000)
-    table = from_rows(_split(text, delimiter), wanted, delimiter, raw)
+    table = from_rows(lambda: _split(text, delimiter), wanted, delimiter)
     if len(codes) > 1 and any(
         not cell.isascii() and any(map(str.isalpha, cell))
         for column in table.columns.values()
@@ -49,6 +42,32 @@ def from_text(contents: bytes, wanted: Wanted, encoding: str | None) -> Table:
         message = f"The file is not UTF-8. Its text was read as {code}; see --encoding."
         warn(message)
     return table
+
+
+def _dialect(
+    head: bytes, codes: Sequence[str], wanted: Wanted
+) -> tuple[str, str, Row | None]:
+    """Choose the encoding and the delimiter that give the best header."""
+    found, merits = {}, {}
+    for code, delimiter in itertools.product(codes, _DELIMITERS):
+        text = re.sub("\r\n?", "\n", head.decode(code, "replace").lstrip("\ufeff"))
+        header, row = find_header(_split(text, delimiter, complete=False), wanted)
+        if header.n_found == len(wanted.required):
+            header = header._replace(width=0)  # the order of the options decides
+        elif delimiter == " ":  # names may hold spaces, so this must not win on width
+            header = header._replace(width=min(header.width, 2))
+        found[code, delimiter], merits[code, delimiter] = row, header
+    best = max(merits, key=merits.__getitem__)
+    return *best, found[best]
+
+
+def _after(text: str, n_lines: int) -> int:
+    """Give the position of the line feed that ends the first lines."""
+    return sum(map(len, itertools.islice(_lines(text), n_lines))) - 1
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (found[0] for found in re.finditer(".*\n|.+", text))
 
 
 def _encodings(contents: bytes) -> Sequence[str]:
@@ -67,32 +86,31 @@ def _encodings(contents: bytes) -> Sequence[str]:
     return ["utf-8-sig"]
 
 
-def _split(
-    text: str, delimiter: str, complete: bool = True
-) -> Iterator[tuple[int, list[str]]]:
-    """Yield each record with the line on which it begins."""
-    lines: Iterable[str] = io.StringIO(text.lstrip("\ufeff").rstrip("\x1a"), newline=None)
+def _split(text: str, delimiter: str, complete: bool = True) -> Iterator[Row]:
+    """Yield the rows. A cell with line breaks stays in one, as in a spreadsheet."""
+    lines = _lines(text)
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
-    # An unclosed quotation mark swallows the rest of the file, and so this last line.
-    reader = csv.reader(
-        itertools.chain(lines, ["\uffff"]), delimiter=delimiter, skipinitialspace=True
-    )
-    line = 1
-    try:
-        for record in reader:
-            if record and record[-1].endswith("\uffff"):
-                if record == ["\uffff"]:
-                    return
-                break
-            if complete and reader.line_num > line:
-                _refuse_swallowed_rows(record, delimiter, line)
-            yield line, record
-            line = reader.line_num + 1
-    except csv.Error:  # a field of absurd length, from the same cause
-        pass
-    if complete:
-        raise ValueError(f"A quotation mark in line {line} is never closed.")
+    for number, first in enumerate(lines, start=1):
+        if '"' not in first and delimiter != " ":  # the common case, at twice the speed
+            yield Row(number, first.rstrip("\n").split(delimiter), first)
+            continue
+        # An unclosed quotation mark swallows the rest of the file, and so this last line.
+        rest = () if COMMENT.match(first) else itertools.chain(lines, ["\uffff"])
+        reader = csv.reader(
+            itertools.chain([first], rest), delimiter=delimiter, skipinitialspace=True
+        )
+        try:
+            cells = next(reader)
+        except csv.Error:  # a field of absurd length, from the same cause
+            cells = ["\uffff"]
+        if cells and cells[-1].endswith("\uffff"):
+            if complete:
+                raise ValueError(f"A quotation mark in line {number} is never closed.")
+            return
+        if complete and reader.line_num > 1:
+            _refuse_swallowed_rows(cells, delimiter, number)
+        yield Row(number, cells, first)
 
 
 def _refuse_swallowed_rows(record: list[str], delimiter: str, line: int) -> None:

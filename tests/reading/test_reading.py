@@ -125,7 +125,7 @@ def test_text(read, text, options, expected):
         ("2,1,3\n", {}, "row of names"),
         ("x,u,v,x\n2,1,3,2\n", {}, "2 columns are named 'x'"),
         ("title\nx,u,v\n\n2,1,3\n<5,1,9\n", {}, "'<5', which is not a number, in line 5"),
-        ('n,x,u,v\n"a\nb",2,1,3\nc,2,1,3\nd,7,1,3\n', {}, "outside its window.*line 5"),
+        ('n,x,u,v\n"a\nb",2,1,3\nc,2,1,3\nd,7,1,3\n', {}, "outside its window.*line 4"),
         ("id,x,u,v\na,2,1,3\nb,4,1,5\nMean:,3,1,4\n", {}, "Line 4 .* looks like a summary"),
         ("x,u,v\n" + "2,1,3\n" * 6 + "12,6,18\n", {}, "Line 8 holds the columns' totals"),
         ("\x89PNG\0\0\1", {}, "not a text file"),
