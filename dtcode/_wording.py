@@ -34,6 +34,11 @@ def option(name: str, value: str | float | None = None) -> str:
     return name if value is None else f"{name}={value!r}"
 
 
+def switch(name: str) -> str:
+    """Spell an option that is on or off: ``omit_outside=True``, or ``--omit-outside``."""
+    return option(name) if _flags else f"{name}=True"
+
+
 @dataclass(frozen=True, eq=False)
 class RowNames:
     """Names rows for a message, by their lines in a file or else by their positions."""
@@ -53,6 +58,10 @@ class RowNames:
     def __getitem__(self, which: NDArray[Any]) -> "RowNames":
         """Keep the names of some rows."""
         return RowNames(self.numbers[which], self.from_file)
+
+    def tally(self, which: NDArray[np.bool_]) -> str:
+        """Write "3 of 60 rows"."""
+        return f"{which.sum():,} of {len(which):,} rows"
 
     def __call__(self, which: NDArray[np.bool_], most: int = 8) -> str:
         """Write "lines 4, 9 and 3 more"."""

@@ -40,7 +40,7 @@ def command_test(a: Namespace) -> int:
 
     def run(rows: Records) -> Analysis:
         with _recording() as row_warnings:
-            sample = rows.sample(a.rounded)
+            sample = rows.sample(a.rounded, a.omit_outside)
         analysis = analyse(
             sample,
             level=a.level,

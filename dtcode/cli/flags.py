@@ -89,6 +89,13 @@ def _add_test_options(test: argparse.ArgumentParser) -> None:
         help="of the results (default: days, or the dates' own if that is longer)",
     )
 
+    add = test.add_argument_group("rows").add_argument
+    add(
+        "--omit-outside",
+        action="store_true",
+        help="leave out the rows that could not have been observed, and name them",
+    )
+
     add = test.add_argument_group("only if the file is ambiguous").add_argument
     add(
         "--date-format",

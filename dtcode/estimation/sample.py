@@ -5,11 +5,11 @@ from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._typing import Floats, Ints
-from .._wording import RowNames, option
+from .._wording import RowNames, option, switch
 from . import rounding
 from .windows import Windows, rounding_slack
 
@@ -37,6 +37,8 @@ class Sample:
         partly observed, so the sample keeps the rows with u < x < v, and moves their
         limits in by one step. Every estimate and test is of those rows. Truly discrete
         data, such as whole days between dates, do not need this.
+    omit_outside : bool
+        Leave out the rows whose value is outside its window, instead of refusing them.
 
     Attributes
     ----------
@@ -44,6 +46,8 @@ class Sample:
         Read-only copies, in the caller's row order.
     n_omitted : int
         The number of rows left out for a missing value.
+    n_outside : int
+        The number that ``omit_outside`` left out.
     rounded : float or None
         As given.
     n_on_edge : int
@@ -63,6 +67,7 @@ class Sample:
     u: Floats
     v: Floats
     n_omitted: int
+    n_outside: int
     rounded: float | None
     n_on_edge: int
     rows: Ints
@@ -77,6 +82,7 @@ class Sample:
         nan_policy: Literal["raise", "omit"] = "raise",
         lines: ArrayLike | RowNames | None = None,
         rounded: float | None = None,
+        omit_outside: bool = False,
     ) -> None:
         _checks.choice("nan_policy", nan_policy, ("raise", "omit"))
         x, u, v = _columns(x, u, v)
@@ -95,7 +101,13 @@ class Sample:
             raise ValueError(f"The sample has no rows{cause}.")
 
         x, u, v, where = x[~missing], u[~missing], v[~missing], where[~missing]
-        _check_windows(x, u, v, where)
+        if np.isinf(x).any():
+            raise ValueError(f"x is infinite in {where(np.isinf(x))}.")
+        outside = is_outside(x, u, v)
+        if outside.any():
+            if not omit_outside or outside.all():
+                raise ValueError(_outside_error(x, u, v, outside, where))
+            x, u, v, where = x[~outside], u[~outside], v[~outside], where[~outside]
 
         n_complete = len(x)
         if rounded is not None:
@@ -114,6 +126,7 @@ class Sample:
             u=u,
             v=v,
             n_omitted=int(missing.sum()),
+            n_outside=int(outside.sum()),
             rounded=rounded,
             n_on_edge=n_complete - len(x),
             rows=where.numbers,
@@ -133,6 +146,7 @@ class Sample:
         timezone: str | None = None,
         nan_policy: Literal["raise", "omit"] = "raise",
         lines: ArrayLike | None = None,
+        omit_outside: bool = False,
     ) -> "Sample":
         """Make a sample from a registry that records events between two dates.
 
@@ -156,8 +170,8 @@ class Sample:
         timezone : str, optional
             Where the dates were recorded, such as "Europe/Madrid" or "UTC-5". Times that
             have a zone are converted to this one.
-        nan_policy, lines
-            As for `Sample`.
+        nan_policy, lines, omit_outside
+            As for `Sample`. An event before its origin is outside too.
 
         Returns
         -------
@@ -174,9 +188,14 @@ class Sample:
 
         dates = {"origin": origin, "event": event, "start": start, "end": end}
         x, u, v, _ = elapsed(
-            dates, lines, unit=unit, date_format=date_format, timezone=timezone
+            dates,
+            lines,
+            unit=unit,
+            date_format=date_format,
+            timezone=timezone,
+            omit_outside=omit_outside,
         )
-        return cls(x, u, v, nan_policy=nan_policy, lines=lines)
+        return cls(x, u, v, nan_policy=nan_policy, lines=lines, omit_outside=omit_outside)
 
     def __len__(self) -> int:
         return len(self.x)
@@ -193,15 +212,18 @@ class Sample:
         return Windows.index(self.x, self.u, self.v)
 
 
-def _check_windows(x: Floats, u: Floats, v: Floats, where: RowNames) -> None:
-    if np.isinf(x).any():
-        raise ValueError(f"x is infinite in {where(np.isinf(x))}.")
-    if np.all((u <= x) & (x <= v)):
-        return
-    slack = rounding_slack(x, x)
-    outside = (x + slack < u) | (x - slack > v)
-    if not outside.any():
-        return
+def is_outside(x: Floats, u: Floats, v: Floats) -> NDArray[np.bool_]:
+    """Tell which values miss their windows, by more than rounding error."""
+    outside = (x < u) | (x > v)
+    if outside.any():
+        slack = rounding_slack(x, x)
+        outside = (x + slack < u) | (x - slack > v)
+    return outside
+
+
+def _outside_error(
+    x: Floats, u: Floats, v: Floats, outside: NDArray[np.bool_], where: RowNames
+) -> str:
     if np.mean(u[outside] > v[outside]) > 0.5:
         cause = "There u exceeds v: the two limits may be swapped."
     elif outside.mean() > 0.5:
@@ -211,9 +233,11 @@ def _check_windows(x: Floats, u: Floats, v: Floats, where: RowNames) -> None:
         )
     else:
         cause = "Such a row could not have been observed: check it for a mistake."
+    if not outside.all():
+        cause += f" If the rest are right, {switch('omit_outside')} leaves these out."
     first = np.argmax(outside)
-    raise ValueError(
-        f"x is outside its window [u, v] in {outside.sum():,} of {len(x):,} rows: "
+    return (
+        f"x is outside its window [u, v] in {where.tally(outside)}: "
         f"{where(outside)}. The first has x = {x[first]:.15g}, "
         f"u = {u[first]:.15g}, v = {v[first]:.15g}. {cause}"
     )

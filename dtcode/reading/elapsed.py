@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._typing import Floats
-from .._wording import RowNames, option
+from .._wording import RowNames, option, switch
 from . import clocks
 from .dates import DATE_FORMATS, Dates, read_dates
 from .grains import HOURS_IN, Grain, falls_on, shared_day_of_month
@@ -36,6 +36,7 @@ def elapsed(
     unit: str,
     date_format: str | None,
     timezone: str | None,
+    omit_outside: bool,
 ) -> Elapsed:
     """Read "origin", "event", "start" and "end", each a column, one date or None."""
     _checks.choice("unit", unit, HOURS_IN)
@@ -76,18 +77,23 @@ def elapsed(
         and np.all(dates["start"].day > dates["end"].day)
     ):
         raise ValueError("start is after end: the two may be swapped.")
-    for side, outside in (
-        ("before the origin", x < 0),
-        ("before start", x < u),
-        ("after end", x > v),
-    ):
+    if not omit_outside:
+        _refuse_outside(x, u, v, dates["event"], where)
+    # An event before its origin is outside any window, even one with no lower limit.
+    return Elapsed(x, np.where(x < 0, 0, u), v, unit)
+
+
+def _refuse_outside(x: Floats, u: Floats, v: Floats, event: Dates, where: RowNames) -> None:
+    sides = {"before the origin": x < 0, "before start": x < u, "after end": x > v}
+    for side, outside in sides.items():
         if outside.any():
-            first = np.datetime64(int(dates["event"].day[outside][0]), "D")
+            first = np.datetime64(int(event.day[outside][0]), "D")
             raise ValueError(
-                f"The event is {side} in {where(outside)}, so it could not have been "
-                f"recorded. The first was read as {first}. Check the dates, start and end."
+                f"The event is {side} in {where(outside)} ({where.tally(outside)}), so it "
+                f"could not have been recorded. The first was read as {first}. Check that, "
+                f"and start and end. If they are right, {switch('omit_outside')} leaves "
+                "such rows out."
             )
-    return Elapsed(x, u, v, unit)
 
 
 def _read(

@@ -39,6 +39,7 @@ def read_sample(
     encoding: str | None = None,
     sheet: str | None = None,
     rounded: float | None = None,
+    omit_outside: bool = False,
 ) -> Sample:
     """Read a sample from a file or a table.
 
@@ -72,6 +73,9 @@ def read_sample(
         The sheet of a workbook, or the data frame in an R file.
     rounded : float, optional
         The step to which x, u and v were rounded. See `Sample`.
+    omit_outside : bool
+        Leave out, with a warning, the rows that could not have been observed. With an
+        earlier ``end``, this gives the data as they stood on that date.
 
     Returns
     -------
@@ -106,8 +110,9 @@ def read_sample(
         decimal=decimal,
         encoding=encoding,
         sheet=sheet,
+        omit_outside=omit_outside,
     )
-    return layout.read(source).sample(rounded)
+    return layout.read(source).sample(rounded, omit_outside)
 
 
 @dataclass(frozen=True)
@@ -129,6 +134,7 @@ class Layout:
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    omit_outside: bool = False
 
     def __post_init__(self) -> None:
         _checks.choice("truncation", self.truncation, ("double", "left", "right"))
@@ -239,6 +245,7 @@ class Layout:
             unit=self.unit,
             date_format=date_format,
             timezone=self.timezone,
+            omit_outside=self.omit_outside,
         )
 
 

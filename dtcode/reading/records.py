@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._typing import Floats
 from .._wording import RowNames
-from ..estimation.sample import Sample
+from ..estimation.sample import Sample, is_outside
 from ..inference.options import NullBias
 from .notices import warn
 from .numbers import is_missing
@@ -26,17 +26,26 @@ class Records:
     bias: Floats | None
     unit: str | None  # of the time between dates
 
-    def sample(self, rounded: float | None) -> Sample:
+    def sample(self, rounded: float | None, omit_outside: bool) -> Sample:
         """Make the sample, warning of the rows that it omits."""
         sample = Sample(
-            self.x, self.u, self.v, nan_policy="omit", lines=self.where, rounded=rounded
+            self.x,
+            self.u,
+            self.v,
+            nan_policy="omit",
+            lines=self.where,
+            rounded=rounded,
+            omit_outside=omit_outside,
         )
-        if sample.n_omitted:
-            where = self.where(~self._complete)
-            warn(
-                f"Omitted {sample.n_omitted:,} of {len(self.x):,} rows, because x or a "
-                f"limit is missing: {where}."
-            )
+        causes = {
+            "x or a limit is missing": ~self._complete,
+            "they could not have been observed": self._complete & ~self._usable,
+        }
+        for cause, rows in causes.items():
+            if rows.any():
+                warn(
+                    f"Omitted {self.where.tally(rows)}, because {cause}: {self.where(rows)}."
+                )
         return sample
 
     def groups(self) -> dict[str, "Records"]:
@@ -54,7 +63,7 @@ class Records:
         """Turn the column of a_0(x) into a function on the observed values."""
         if self.bias is None:
             return None
-        x, bias = self.x[self._complete], self.bias[self._complete]
+        x, bias = self.x[self._usable], self.bias[self._usable]
         support, first, index = np.unique(x, return_index=True, return_inverse=True)
         differs = ~np.isclose(bias, bias[first][index], rtol=1e-6, atol=0, equal_nan=True)
         if differs.any():
@@ -74,3 +83,9 @@ class Records:
     @property
     def _complete(self) -> NDArray[np.bool_]:
         return ~(np.isnan(self.x) | np.isnan(self.u) | np.isnan(self.v))
+
+    @property
+    def _usable(self) -> NDArray[np.bool_]:
+        usable = self._complete
+        usable[usable] = ~is_outside(self.x[usable], self.u[usable], self.v[usable])
+        return usable

@@ -27,6 +27,7 @@ def as_dict(analysis: "Analysis") -> dict[str, Any]:
         "doubts": dict(analysis.doubts),
         "n": len(sample),
         "n_omitted": sample.n_omitted,
+        "n_outside": sample.n_outside,
         "rounded": sample.rounded,
         "n_on_edge": sample.n_on_edge,
         "statistic": result.statistic,

@@ -210,6 +210,8 @@ def details(analysis: "Analysis") -> dict[str, str]:
     lines = {"n": test["n"]}
     if sample.n_omitted:
         lines["n"] += f"; {sample.n_omitted:,} more omitted"
+    if sample.n_outside:
+        lines["n"] += f"; {sample.n_outside:,} more omitted as outside their windows"
     if sample.rounded is not None:
         lines["n"] += f"; {sample.n_on_edge:,} more left out, being on a window's edge"
     if (result.process, result.distance, result.method) == ("cdf", "ks", "bootstrap"):
