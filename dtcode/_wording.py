@@ -60,12 +60,13 @@ class RowNames:
         return RowNames(self.numbers[which], self.from_file)
 
     def tally(self, which: NDArray[np.bool_]) -> str:
-        """Write "3 of 60 rows"."""
-        return f"{which.sum():,} of {len(which):,} rows"
+        """Write "3 of 60 rows", or "cases" if a row was repeated for each of its cases."""
+        noun = "cases" if np.any(np.diff(self.numbers) == 0) else "rows"
+        return f"{which.sum():,} of {len(which):,} {noun}"
 
     def __call__(self, which: NDArray[np.bool_], most: int = 8) -> str:
         """Write "lines 4, 9 and 3 more"."""
-        chosen = self.numbers[which]
+        chosen = np.unique(self.numbers[which])
         noun = "line" if self.from_file else "row"
         if len(chosen) > 1:
             noun += "s"

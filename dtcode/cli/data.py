@@ -54,6 +54,9 @@ def command_test(a: Namespace) -> int:
         )
         return _with_warnings(analysis, [*file_warnings, *row_warnings])
 
+    def weights(analysis: Analysis) -> pd.DataFrame:
+        return weight_table(analysis, counted=a.count is not None)
+
     if a.by is None:
         analysis = run(records)
         results: dict[str, Analysis | str] = {"": analysis}
@@ -65,7 +68,7 @@ def command_test(a: Namespace) -> int:
         _write_report(a, results, records.unit)
     for path, table in (
         (a.export_estimate, estimate_table),
-        (a.export_weights, weight_table),
+        (a.export_weights, weights),
     ):
         if path:
             _export(path, table, results, grouped=a.by is not None)

@@ -90,6 +90,7 @@ def _add_test_options(test: argparse.ArgumentParser) -> None:
     )
 
     add = test.add_argument_group("rows").add_argument
+    add("--count", metavar="COLUMN", help="the number of cases that each row stands for")
     add(
         "--omit-outside",
         action="store_true",

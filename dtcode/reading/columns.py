@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -96,6 +96,14 @@ class Table:
     where: RowNames
     delimiter: str | None = None
     counts_from_1904: bool = False  # as some workbooks' day numbers do
+
+    def only(self, rows: NDArray[np.bool_]) -> "Table":
+        """Keep some rows."""
+        columns = {
+            name: replace(c, cells=c.cells[rows], dates=c.as_dates()[rows])
+            for name, c in self.columns.items()
+        }
+        return replace(self, columns=columns, where=self.where[rows])
 
 
 def name_key(name: Any) -> str:

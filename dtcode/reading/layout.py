@@ -8,12 +8,13 @@ import numpy as np
 
 from .. import _checks
 from .._typing import Floats
+from .._wording import option
 from ..estimation.sample import Sample
 from .columns import Table, Wanted
 from .elapsed import Elapsed, elapsed
 from .notices import warn
 from .numbers import read_numbers
-from .records import Records
+from .records import Records, rows_with_cases
 from .spellings import read_period
 from .tables import read_table
 from .units import in_one_unit
@@ -39,6 +40,7 @@ def read_sample(
     encoding: str | None = None,
     sheet: str | None = None,
     rounded: float | None = None,
+    count: str | None = None,
     omit_outside: bool = False,
 ) -> Sample:
     """Read a sample from a file or a table.
@@ -73,6 +75,9 @@ def read_sample(
         The sheet of a workbook, or the data frame in an R file.
     rounded : float, optional
         The step to which x, u and v were rounded. See `Sample`.
+    count : str, optional
+        A column that says how many cases each row stands for. The sample repeats the row
+        that many times, which may be none.
     omit_outside : bool
         Leave out, with a warning, the rows that could not have been observed. With an
         earlier ``end``, this gives the data as they stood on that date.
@@ -110,6 +115,7 @@ def read_sample(
         decimal=decimal,
         encoding=encoding,
         sheet=sheet,
+        count=count,
         omit_outside=omit_outside,
     )
     return layout.read(source).sample(rounded, omit_outside)
@@ -134,13 +140,14 @@ class Layout:
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    count: str | None = None
     omit_outside: bool = False
 
     def __post_init__(self) -> None:
         _checks.choice("truncation", self.truncation, ("double", "left", "right"))
         _checks.choice("decimal", self.decimal, (None, ".", ","))
         given = {name for name, value in vars(self).items() if value is not None}
-        for name in given & {"x", "u", "v", "origin", "event"}:
+        for name in given & {"x", "u", "v", "origin", "event", "count"}:
             if not isinstance(getattr(self, name), str | int):
                 raise ValueError(f"{name} must be a column's name. For values, use Sample.")
         unused = {
@@ -172,39 +179,52 @@ class Layout:
 
     def read(self, source: Any, by: str | None = None, bias: str | None = None) -> Records:
         """Read the rows, with a column of groups and one of a_0(x) if asked."""
-        extra = [name for name in (by, bias) if name is not None]
-        if self.event is None:
-            names = self._number_columns()
-            either = [] if len(names) > 1 else ["u", "v"]
-            if len(set(map(str.casefold, names.values()))) < len(names):
-                raise ValueError("x, u and v must be different columns.")
-            wanted = Wanted([*names.values(), *extra], either, STATUS)
-        else:
-            limits = [s for s in (self.start, self.end) if isinstance(s, str)]
-            columns = [s for s in limits if not _looks_like_a_date(s)]
-            required = [str(self.origin), self.event, *columns, *extra]
-            wanted, names, either = Wanted(required, limits, STATUS), {}, []
+        wanted = self._wanted(extra=[by, bias, self.count])
         table = read_table(source, wanted, self.encoding, self.sheet)
         warn_of_censoring(table, used=[*wanted.required, *wanted.optional])
 
-        names |= {side: side for side in either if side in table.columns}
-        units = {name: table.columns[name].unit for name in names.values()}
-        if bias is not None:
-            names["bias"] = bias
-        cells = {name: table.columns[name].cells for name in names.values()}
+        names = {} if self.event else self._number_columns()
+        if self.width is not None and len(names) == 1:
+            names |= {side: side for side in "uv" if side in table.columns}
+        more = [str(name) for name in (bias, self.count) if name is not None]
+        cells = {name: table.columns[name].cells for name in [*names.values(), *more]}
         read = read_numbers(cells, self.decimal, table.delimiter, table.where)
         _refuse_totals(list(read.values()), table)
-        read |= in_one_unit(read, units)
-        numbers = {role: read[name] for role, name in names.items()}
+        counts = None
+        if self.count is not None:
+            # A full grid of counts has zeros where no case could be, so they go first.
+            has_cases = rows_with_cases(self.count, read[str(self.count)], table.where)
+            table, read = table.only(has_cases), {k: a[has_cases] for k, a in read.items()}
+            counts = read[str(self.count)].astype(np.int64)
+
         if self.event:
             x, u, v, unit = self._from_dates(table)
         else:
+            read |= in_one_unit(read, {k: table.columns[k].unit for k in names.values()})
+            numbers = {role: read[name] for role, name in names.items()}
             x, u, v, unit = *self._limits(numbers, table), None
         if self.x is None and len(x) >= 10 and np.array_equal(x, np.arange(len(x)) + 1):
-            message = "Column x is 1, 2, 3, ...: are these row numbers? If so, see --x."
-            warn(message)
+            warn("Column x is 1, 2, 3, ...: are these row numbers? If so, see --x.")
         group = None if by is None else table.columns[by].labelled()
-        return Records(x, u, v, table.where, group, numbers.get("bias"), unit)
+        records = Records(
+            x, u, v, table.where, group, None if bias is None else read[bias], unit
+        )
+        return records if counts is None else records.repeated(counts)
+
+    def _wanted(self, extra: list[str | None]) -> Wanted:
+        if self.event is None:
+            required = list(self._number_columns().values())
+            if len(set(map(str.casefold, required))) < len(required):
+                raise ValueError("x, u and v must be different columns.")
+            optional = [] if len(required) > 1 else ["u", "v"]
+        else:
+            optional = [s for s in (self.start, self.end) if isinstance(s, str)]
+            required = [str(self.origin), self.event]
+            required += [s for s in optional if not _looks_like_a_date(s)]
+        if self.count and str(self.count).casefold() in map(str.casefold, required):
+            raise ValueError(f"{option('count')} needs a column of its own.")
+        required += [str(name) for name in extra if name is not None]
+        return Wanted(required, optional, STATUS)
 
     def _number_columns(self) -> dict[str, str]:
         sides = {"double": "uv", "left": "u", "right": "v"}[self.truncation]

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._typing import Floats
+from .._checks import MAX_ROWS
+from .._typing import Floats, Ints
 from .._wording import RowNames
 from ..estimation.sample import Sample, is_outside
 from ..inference.options import NullBias
@@ -47,6 +48,10 @@ class Records:
                     f"Omitted {self.where.tally(rows)}, because {cause}: {self.where(rows)}."
                 )
         return sample
+
+    def repeated(self, counts: Ints) -> "Records":
+        """Write each row out as many times as it has cases."""
+        return self._take(np.repeat(np.arange(len(counts)), counts))
 
     def groups(self) -> dict[str, "Records"]:
         """Split by the group column, in the order of first appearance."""
@@ -89,3 +94,23 @@ class Records:
         usable = self._complete
         usable[usable] = ~is_outside(self.x[usable], self.u[usable], self.v[usable])
         return usable
+
+
+def rows_with_cases(name: str, counts: Floats, where: RowNames) -> NDArray[np.bool_]:
+    """Check a column of counts, and tell which rows have any."""
+    missing = np.isnan(counts)
+    bad = ~missing & ((counts < 0) | (counts != np.floor(counts)))
+    if bad.any():
+        raise ValueError(
+            f"Column {name!r} holds {counts[bad][0]:g} in {where(bad)}. A count is a whole "
+            "number, zero or more: weights, shares and corrections cannot be used."
+        )
+    if (total := np.nansum(counts)) > MAX_ROWS:
+        raise ValueError(
+            f"Column {name!r} adds up to {total:,.0f} cases; the limit is {MAX_ROWS:,}."
+        )
+    if missing.any():
+        warn(
+            f"Omitted {where.tally(missing)}, because {name!r} is missing: {where(missing)}."
+        )
+    return counts > 0

@@ -86,11 +86,14 @@ def estimate_table(analysis: "Analysis") -> "pd.DataFrame":
     return table
 
 
-def weight_table(analysis: "Analysis") -> "pd.DataFrame":
-    """Tabulate the sample's rows with their weights."""
+def weight_table(analysis: "Analysis", counted: bool) -> "pd.DataFrame":
+    """Tabulate each row of the file once, with the weight of each of its cases."""
     import pandas as pd
 
     s = analysis.sample
     assert analysis.fit
     columns = {"line": s.rows, "x": s.x, "u": s.u, "v": s.v, "weight": analysis.fit.weights}
-    return pd.DataFrame(columns)
+    table = pd.DataFrame(columns)
+    if counted:
+        table["count"] = table.groupby("line")["line"].transform("size")
+    return table.drop_duplicates("line")

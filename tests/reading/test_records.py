@@ -1,7 +1,12 @@
 """Rows that could not have been observed, that are many cases, or that are suspect."""
 
+from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 from dtcode import ReadingWarning, Sample, read_sample
 
@@ -29,3 +34,49 @@ def test_events_outside_the_period_or_before_their_origin():
         assert Sample.from_dates(*dates, omit_outside=True).rows.tolist() == kept
     with pytest.raises(ValueError, match="read as 2020-01-04.*omit_outside=True"):
         Sample.from_dates(*dates)
+
+
+@settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.integers(0, 1000))
+def test_counts_are_the_file_written_out(cli, seed):
+    rng = np.random.default_rng(seed)
+    grid = pd.MultiIndex.from_product([["a", "b"], range(5), range(5)], names=[*"gxv"])
+    table = grid.to_frame(index=False).sample(frac=1, random_state=seed, ignore_index=True)
+    table["cases"] = rng.poisson(6, len(table)) * (table.x <= table.v)
+    table.to_csv("counts.csv", index=False)
+    table.loc[table.index.repeat(table.cases), [*"gxv"]].to_csv("full.csv", index=False)
+    options = *QUICK, "--truncation", "right", "--by", "g", "--json", "--export-weights"
+    counted = cli("test", "counts.csv", *options, "once.csv", "--count", "cases")
+    assert counted == cli("test", "full.csv", *options, "each.csv")
+
+    once, each = pd.read_csv("once.csv"), pd.read_csv("each.csv")
+    assert sorted(once.line) == (np.flatnonzero(table.cases) + 2).tolist()
+    assert once["count"].tolist() == table.cases[once.line - 2].tolist()
+    assert np.repeat(once.weight, once["count"]).tolist() == each.weight.tolist()
+
+
+def test_counts_and_the_rows_that_are_left_out():
+    table = {"x": [2, 3, None, 9, 4], "u": 1, "v": 5, "n": [2, None, 3, 4, 1]}
+    with pytest.warns(ReadingWarning) as caught:
+        sample = read_sample(table, count="n", omit_outside=True)
+    assert (sample.rows.tolist(), sample.n_omitted, sample.n_outside) == ([0, 0, 4], 3, 4)
+    assert [str(w.message).split(" (")[0] for w in caught] == [
+        "Omitted 1 of 5 rows, because 'n' is missing: row 1",
+        "Omitted 3 of 10 cases, because x or a limit is missing: row 2",
+        "Omitted 4 of 10 cases, because they could not have been observed: row 3",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("count", "message"),
+    [
+        (-1, "holds -1"),
+        (0.5, "holds 0.5"),
+        (1e12, "the limit is"),
+        (np.inf, "limit"),
+        (0, "no rows"),
+    ],
+)
+def test_bad_counts(count, message):
+    with pytest.raises(ValueError, match=message):
+        read_sample({"x": [2], "u": 1, "v": 3, "n": count}, count="n")
