@@ -35,7 +35,7 @@ def command_test(a: Namespace) -> int:
     _check_before_reading(a)
     layout = Layout(**{field.name: getattr(a, field.name) for field in fields(Layout)})
     with _recording() as file_warnings:
-        records = layout.read(a.file, a.by, a.null_bias)
+        records = layout.read(a.file, a.by, a.null_bias, a.id)
     seed = secrets.randbelow(10**9) if a.seed is None else a.seed
 
     def run(rows: Records) -> Analysis:
@@ -54,8 +54,13 @@ def command_test(a: Namespace) -> int:
         )
         return _with_warnings(analysis, [*file_warnings, *row_warnings])
 
+    ids = records.identifiers()
+
     def weights(analysis: Analysis) -> pd.DataFrame:
-        return weight_table(analysis, counted=a.count is not None)
+        table = weight_table(analysis, counted=a.count is not None)
+        if ids is not None:
+            table["id"] = [_as_text(ids[line]) for line in table["line"]]
+        return table
 
     if a.by is None:
         analysis = run(records)
@@ -95,6 +100,8 @@ def _check_before_reading(a: Namespace) -> None:
         _checks.positive("--tolerance", a.tolerance, 1)
     if a.rounded is not None:
         _checks.positive("--rounded", a.rounded)
+    if a.id is not None and not a.export_weights:
+        raise ValueError("--id names the rows of --export-weights, so give that too.")
     outputs = [path for path in (a.report, a.export_estimate, a.export_weights) if path]
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise ValueError("Two outputs have the same name.")
@@ -191,9 +198,10 @@ def _export(
     if len(tables) < len(results):
         complain("warning", f"{path} leaves out the groups that have no estimate.")
     joined = pd.concat(tables, names=["group"]).droplevel(1)
+    text = joined.to_csv(index=grouped)
     # Excel needs the byte-order mark to read names that are not ASCII.
-    encoding = "utf-8" if "".join(tables).isascii() else "utf-8-sig"
-    joined.to_csv(path, index=grouped, encoding=encoding)
+    encoding = "utf-8" if text.isascii() else "utf-8-sig"
+    path.write_text(text, encoding, errors="replace", newline="")
 
 
 def _as_text(label: str) -> str:

@@ -149,3 +149,4 @@ def _add_test_options(test: argparse.ArgumentParser) -> None:
     add("--report", type=Path, metavar="OUT.html", help="write a page with the plots")
     add("--export-estimate", type=Path, metavar="OUT.csv", help="write the estimated CDF")
     add("--export-weights", type=Path, metavar="OUT.csv", help="write each row's weight")
+    add("--id", metavar="COLUMN", help="an identifier to write beside each weight")

@@ -177,9 +177,15 @@ class Layout:
             if {"u", "v"} <= given:
                 raise ValueError("--width stands in for one limit: drop it, --u or --v.")
 
-    def read(self, source: Any, by: str | None = None, bias: str | None = None) -> Records:
-        """Read the rows, with a column of groups and one of a_0(x) if asked."""
-        wanted = self._wanted(extra=[by, bias, self.count])
+    def read(
+        self,
+        source: Any,
+        by: str | None = None,
+        bias: str | None = None,
+        id_: str | None = None,
+    ) -> Records:
+        """Read the rows, with columns of groups, a_0(x) and identifiers if asked."""
+        wanted = self._wanted(extra=[by, bias, id_, self.count])
         table = read_table(source, wanted, self.encoding, self.sheet)
         warn_of_censoring(table, used=[*wanted.required, *wanted.optional])
 
@@ -205,9 +211,15 @@ class Layout:
             x, u, v, unit = *self._limits(numbers, table), None
         if self.x is None and len(x) >= 10 and np.array_equal(x, np.arange(len(x)) + 1):
             warn("Column x is 1, 2, 3, ...: are these row numbers? If so, see --x.")
-        group = None if by is None else table.columns[by].labelled()
         records = Records(
-            x, u, v, table.where, group, None if bias is None else read[bias], unit
+            x,
+            u,
+            v,
+            table.where,
+            unit,
+            group=None if by is None else table.columns[by].labelled(),
+            bias=None if bias is None else read[bias],
+            ids=None if id_ is None else table.columns[id_].as_dates(),
         )
         return records if counts is None else records.repeated(counts)
 

@@ -23,9 +23,10 @@ class Records:
     u: Floats
     v: Floats
     where: RowNames
+    unit: str | None  # of the time between dates
     group: NDArray[Any] | None
     bias: Floats | None
-    unit: str | None  # of the time between dates
+    ids: NDArray[Any] | None
 
     def sample(self, rounded: float | None, omit_outside: bool) -> Sample:
         """Make the sample, warning of the rows that it omits."""
@@ -58,11 +59,14 @@ class Records:
         assert self.group is not None
         members: dict[str, list[int]] = {}
         for i, cell in enumerate(self.group):
-            whole = isinstance(cell, float) and cell.is_integer()
-            label = str(int(cell) if whole else cell).strip()
-            empty = not label or (is_missing(cell) and not isinstance(cell, str))
-            members.setdefault("(missing)" if empty else label, []).append(i)
+            members.setdefault(_as_text(cell) or "(missing)", []).append(i)
         return {label: self._take(np.array(rows)) for label, rows in members.items()}
+
+    def identifiers(self) -> dict[int, str] | None:
+        """Give each line's identifier."""
+        if self.ids is None:
+            return None
+        return dict(zip(self.where.numbers.tolist(), map(_as_text, self.ids), strict=True))
 
     def null_bias(self) -> NullBias | None:
         """Turn the column of a_0(x) into a function on the observed values."""
@@ -94,6 +98,16 @@ class Records:
         usable = self._complete
         usable[usable] = ~is_outside(self.x[usable], self.u[usable], self.v[usable])
         return usable
+
+
+def _as_text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell.strip()
+    if is_missing(cell):
+        return ""
+    if isinstance(cell, float | np.floating) and float(cell).is_integer():
+        return str(int(cell))
+    return str(cell)
 
 
 def rows_with_cases(name: str, counts: Floats, where: RowNames) -> NDArray[np.bool_]:

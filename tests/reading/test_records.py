@@ -80,3 +80,17 @@ def test_counts_and_the_rows_that_are_left_out():
 def test_bad_counts(count, message):
     with pytest.raises(ValueError, match=message):
         read_sample({"x": [2], "u": 1, "v": 3, "n": count}, count="n")
+
+
+def test_identifiers_stay_text(cli):
+    ids = ["007", "1e5", "=1+1", "NA", "Núñez,\nJ.", "12345678901234567890", "gone"]
+    table = pd.DataFrame({"Code": ids, "x": [1, 2, 3, 4, 5, 6, None], "u": 0, "v": 9})
+    table.to_csv("a.csv", index=False)
+    assert cli("test", "a.csv", *QUICK, "--id", "code", "--export-weights", "w.csv")[0] == 0
+    found = pd.read_csv("w.csv", dtype={"id": str}, keep_default_na=False)
+    assert found.id.tolist() == [*ids[:2], "'=1+1", *ids[3:6]]
+    assert found.line.tolist() == [2, 3, 4, 5, 6, 7]
+
+    table.assign(Code=1e14 + table.x).to_stata("a.dta")
+    cli("test", "a.dta", *QUICK, "--id", "code", "--export-weights", "w.csv")
+    assert Path("w.csv").read_text().splitlines()[1].endswith(",100000000000001")
