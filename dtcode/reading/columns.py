@@ -15,11 +15,11 @@ from .numbers import tidy
 
 @dataclass(frozen=True)
 class Wanted:
-    """Names of columns: those that must be there, those that may be, and any like these."""
+    """Names of columns: those that must be there, those that may be, and any to watch."""
 
     required: Sequence[str]
     optional: Sequence[str] = ()
-    watched: re.Pattern[str] | None = None
+    is_watched: Callable[[str], bool] = lambda name: False
 
     def n_found(self, header: Sequence[Any]) -> int:
         """Count the required names in a row."""
@@ -53,13 +53,14 @@ class Wanted:
                 "--truncation left or right. In Python these are keyword arguments."
             )
         for k, cell in enumerate(header):
-            if (
-                self.watched
-                and self.watched.fullmatch(name_key(cell))
-                and k not in found.values()
-            ):
+            if k not in found.values() and self.is_watched(str(cell)):
                 found.setdefault(str(cell).strip(), k)
         return found
+
+    def unused(self, header: Sequence[Any]) -> list[str]:
+        """List the names that were not asked for."""
+        asked = {"", *map(name_key, [*self.required, *self.optional])}
+        return [str(cell).strip() for cell in header if name_key(cell) not in asked]
 
 
 @dataclass(frozen=True)
@@ -90,10 +91,11 @@ Frame = Sequence[tuple[Any, Callable[[], Column]]]
 
 @dataclass(frozen=True)
 class Table:
-    """The wanted columns."""
+    """The columns that were found."""
 
     columns: dict[str, Column]
     where: RowNames
+    unused: list[str]  # all other names; those that are watched have columns too
     delimiter: str | None = None
     counts_from_1904: bool = False  # as some workbooks' day numbers do
 

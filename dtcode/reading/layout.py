@@ -18,7 +18,7 @@ from .records import Records, rows_with_cases
 from .spellings import read_period
 from .tables import read_table
 from .units import in_one_unit
-from .unused import STATUS, warn_of_censoring
+from .unused import is_suspect, warn_of_counts, warn_of_unused
 
 
 def read_sample(
@@ -187,7 +187,7 @@ class Layout:
         """Read the rows, with columns of groups, a_0(x) and identifiers if asked."""
         wanted = self._wanted(extra=[by, bias, id_, self.count])
         table = read_table(source, wanted, self.encoding, self.sheet)
-        warn_of_censoring(table, used=[*wanted.required, *wanted.optional])
+        warn_of_unused(table, self.truncation)
 
         names = {} if self.event else self._number_columns()
         if self.width is not None and len(names) == 1:
@@ -211,6 +211,8 @@ class Layout:
             x, u, v, unit = *self._limits(numbers, table), None
         if self.x is None and len(x) >= 10 and np.array_equal(x, np.arange(len(x)) + 1):
             warn("Column x is 1, 2, 3, ...: are these row numbers? If so, see --x.")
+        if counts is None:
+            warn_of_counts(x, u, v, table)
         records = Records(
             x,
             u,
@@ -236,7 +238,7 @@ class Layout:
         if self.count and str(self.count).casefold() in map(str.casefold, required):
             raise ValueError(f"{option('count')} needs a column of its own.")
         required += [str(name) for name in extra if name is not None]
-        return Wanted(required, optional, STATUS)
+        return Wanted(required, optional, is_suspect)
 
     def _number_columns(self) -> dict[str, str]:
         sides = {"double": "uv", "left": "u", "right": "v"}[self.truncation]

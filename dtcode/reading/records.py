@@ -39,15 +39,14 @@ class Records:
             rounded=rounded,
             omit_outside=omit_outside,
         )
+        where = self.where
         causes = {
             "x or a limit is missing": ~self._complete,
             "they could not have been observed": self._complete & ~self._usable,
         }
         for cause, rows in causes.items():
             if rows.any():
-                warn(
-                    f"Omitted {self.where.tally(rows)}, because {cause}: {self.where(rows)}."
-                )
+                warn(f"Omitted {where.tally(rows)}, because {cause}: {where(rows)}.")
         return sample
 
     def repeated(self, counts: Ints) -> "Records":
@@ -121,10 +120,9 @@ def rows_with_cases(name: str, counts: Floats, where: RowNames) -> NDArray[np.bo
         )
     if (total := np.nansum(counts)) > MAX_ROWS:
         raise ValueError(
-            f"Column {name!r} adds up to {total:,.0f} cases; the limit is {MAX_ROWS:,}."
+            f"Column {name!r} adds up to {total:,.0f} cases. The limit is {MAX_ROWS:,}."
         )
     if missing.any():
-        warn(
-            f"Omitted {where.tally(missing)}, because {name!r} is missing: {where(missing)}."
-        )
+        lines = where(missing)
+        warn(f"Omitted {where.tally(missing)}, because {name!r} is missing: {lines}.")
     return counts > 0

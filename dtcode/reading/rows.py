@@ -137,7 +137,9 @@ def _gather(
             columns[name].append(cells[k] if k < len(cells) else "")
     _refuse_summaries(last, first)
     found = {name: Column(np.array(cells, dtype=object)) for name, cells in columns.items()}
-    return Table(found, RowNames.of(lines, len(lines)), delimiter)
+    return Table(
+        found, RowNames.of(lines, len(lines)), wanted.unused(header.cells), delimiter
+    )
 
 
 def _refuse_summaries(last: Iterable[Row], others: list[Row]) -> None:

@@ -74,7 +74,8 @@ def _from_frame(frame: Frame, wanted: Wanted, from_file: bool) -> Table:
                 raise ValueError(f"Column {name!r} cannot be used. {error}") from error
     n = len(columns[wanted.required[0]].cells)
     check_size(n)
-    return Table(columns, RowNames.of(np.arange(n) + 1 if from_file else None, n))
+    where = RowNames.of(np.arange(n) + 1 if from_file else None, n)
+    return Table(columns, where, wanted.unused(_names(frame)))
 
 
 def _in_memory(source: Any, names: Sequence[str]) -> Frame:

@@ -22,6 +22,7 @@ from dtcode import ReadingWarning, read_sample
 from dtcode.reading import formats, text
 
 DATED = {"origin": "a", "event": "b", "end": "2023-03-24", "truncation": "right"}
+PERIOD = DATED | {"start": "1900-01-01", "truncation": "double"}
 
 
 def write_xls(frame, path, from_1904=False):
@@ -97,7 +98,7 @@ def test_one_sample_in_every_format(tmp_path, name, seed, packing):
     path = tmp_path / (name + packing)
     path.write_bytes(PACKERS[packing]((tmp_path / name).read_bytes()))
 
-    numbers, dates = read_sample(path), read_sample(path, **DATED)
+    numbers, dates = read_sample(path), read_sample(path, **PERIOD)
     assert_array_equal([numbers.x, numbers.u, numbers.v], [x, u, v])
     assert_array_equal([dates.x, dates.v], [delay, delay + wait])
     has_header_row = name.endswith(("csv", "xlsx", "xls", "ods"))

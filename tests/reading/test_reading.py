@@ -103,7 +103,7 @@ def test_random_dialects(
         ("x,X,u,v\n9,2,1,3\n", {"x": "X"}, [[2], [1], [3]]),
         ("x,v\n2,3\n", {"width": 8}, [[2], [-5], [3]]),
         ("x,lo\n2,1\n", {"u": "LO", "width": 8}, [[2], [1], [9]]),
-        ("x,u,v\n2,1,3\n", {"truncation": "left"}, [[2], [1], [np.inf]]),
+        ("x,u,v\n2,1,Inf\n", {"truncation": "left"}, [[2], [1], [np.inf]]),
         ("x,v\n2,3\n", {"truncation": "right"}, [[2], [-np.inf], [3]]),
         ("Возраст,u,v\n2,1,3\n", {"x": "возраст", "written_as": "cp1251"}, [[2], [1], [3]]),
     ],

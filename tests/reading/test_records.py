@@ -1,5 +1,6 @@
 """Rows that could not have been observed, that are many cases, or that are suspect."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -72,7 +73,7 @@ def test_counts_and_the_rows_that_are_left_out():
     [
         (-1, "holds -1"),
         (0.5, "holds 0.5"),
-        (1e12, "the limit is"),
+        (1e12, "The limit is"),
         (np.inf, "limit"),
         (0, "no rows"),
     ],
@@ -94,3 +95,43 @@ def test_identifiers_stay_text(cli):
     table.assign(Code=1e14 + table.x).to_stata("a.dta")
     cli("test", "a.dta", *QUICK, "--id", "code", "--export-weights", "w.csv")
     assert Path("w.csv").read_text().splitlines()[1].endswith(",100000000000001")
+
+
+def delays(n, seed=0):
+    x, v = np.random.default_rng(seed).integers(0, 12, (2, n))
+    return pd.DataFrame({"x": x, "v": x + v})
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["N", "Freq", "n_cases", "Number of claims", "case.count", "AnzahlFall", "weight"],
+)
+def test_a_column_of_counts_is_named(name):
+    table = delays(20).assign(**{name: np.arange(20) % 4})
+    with pytest.warns(ReadingWarning, match=f"'{name}' looks like counts"):
+        read_sample(table, truncation="right")
+
+
+def test_a_table_of_counts_is_noticed_whatever_its_names():
+    table = delays(2000).value_counts().reset_index(name="gevallen")
+    with pytest.warns(ReadingWarning, match="table of counts.*'gevallen'"):
+        read_sample(table, truncation="right")
+
+
+@given(st.integers(0, 10**6), st.integers(2, 300))
+def test_a_list_of_cases_raises_no_suspicion(seed, n):
+    rng = np.random.default_rng(seed)
+    ordinary = {name: rng.integers(40, 90, n) for name in ["age", "weight", "cd4_count"]}
+    table = delays(n, seed).assign(**ordinary, id=range(n), sex=np.arange(n) % 2, n=1)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert len(read_sample(table, truncation="right")) == n
+
+
+@pytest.mark.parametrize(
+    ("truncation", "name"), [("left", "V"), ("left", "upper limit"), ("right", "entry")]
+)
+def test_a_dropped_limit_is_named(truncation, name):
+    limit = {"u": 1} if truncation == "left" else {"v": 5}
+    with pytest.warns(ReadingWarning, match=f"'{name}' is being ignored"):
+        read_sample({"x": [2, 3], name: 2.5, **limit}, truncation=truncation)

@@ -21,6 +21,7 @@ WRITERS = {
 }
 DATED = {"origin": "a", "event": "b", "truncation": "right"}
 nan = np.nan
+pytestmark = pytest.mark.filterwarnings("ignore:Column 'u' is being ignored")
 
 
 @pytest.mark.parametrize(
