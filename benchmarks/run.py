@@ -9,6 +9,7 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["MKL_NUM_THREADS"] = "1"
 os.environ["DTCODE_BACKEND"] = "numba"
 
+import contextlib
 import itertools
 import platform
 import resource
@@ -20,6 +21,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any
 from unittest import mock
 
@@ -44,6 +46,20 @@ def seconds(work: Callable[..., Any], *args: Any, repeats: int = 3, **kwargs: An
         work(*args, **kwargs)
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def peak_megabytes() -> float:
+    """Return the most memory that this process has held."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def in_new_process(
+    work: Callable[..., tuple[float, float]], *args: Any
+) -> tuple[float, float]:
+    """Run a measurement where earlier ones have not raised the peak memory."""
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+        return pool.submit(work, *args).result()
 
 
 def one_test(sample: dtcode.Sample) -> np.ndarray:
@@ -134,14 +150,12 @@ def _large(n: int, n_resamples: int, workers: int) -> tuple[float, float]:
     time = seconds(
         work, dtcode.Scenario(1, n, 1, 2).sample(0), repeats=1 if n_resamples else 7
     )
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return time, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    return time, peak_megabytes()
 
 
 def large(n: int, n_resamples: int = 0, workers: int = -1) -> tuple[float, float]:
-    """Return the seconds and peak megabytes of a fit or a test, in a new process."""
-    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-        return pool.submit(_large, n, n_resamples, workers).result()
+    """Return the seconds and peak megabytes of a fit or a test."""
+    return in_new_process(_large, n, n_resamples, workers)
 
 
 def scale() -> Rows:
@@ -156,6 +170,45 @@ def scale() -> Rows:
         f"{one / both:.2f} x one thread"
     )
     yield "The test at n = 100,000, B = 1000", "under 1 GB, whatever B", measured
+
+
+def _read(path: str) -> tuple[float, float]:
+    def work(file: Any) -> None:
+        period = {"start": "2010-01-01", "end": "2014-12-31"}
+        with contextlib.suppress(ValueError):  # a file that is too long
+            dtcode.read_sample(file, origin="birth", event="diagnosis", **period)
+
+    work(dtcode.example_file())
+    before = peak_megabytes()
+    return seconds(work, path, repeats=2), peak_megabytes() - before
+
+
+def reading() -> Rows:
+    """Measure the reading of a text file of dates, and the refusal of a long one."""
+    rng = np.random.default_rng(0)
+    event = np.datetime64("2010-01-01") + rng.integers(1826, size=100_000)
+    rows = "".join(f"{day - rng.integers(5000)},{day}\n" for day in event)
+    measured = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "dates.csv")
+        for n_copies in 1, 10, 100:
+            with path.open("w") as file:
+                file.writelines(["birth,diagnosis\n", *[rows] * n_copies])
+                if n_copies == 100:
+                    file.write(rows[:22])
+            measured.append(in_new_process(_read, str(path)))
+    (small, little), (big, much), (refusal, _) = measured
+    yield (
+        "Reading 1,000,000 rows of dates, against 100,000",
+        "about 10 x",
+        f"{big / small:.1f} x the time ({big:.1f} s against {small:.2f} s); "
+        f"{much / little:.1f} x the added memory ({much:.0f} MB against {little:.0f} MB)",
+    )
+    yield (
+        "Refusing 10,000,001 rows, against reading 1,000,000",
+        "under 1 x",
+        f"{refusal / big:.2f} x ({refusal:.1f} s)",
+    )
 
 
 def steps() -> Rows:
@@ -208,8 +261,10 @@ def peer() -> Rows:
         )
 
 
-# `scale` comes before `steps`, whose peak memory a child process would inherit.
-BENCHMARKS = {f.__name__: f for f in (cancer, first_run, cells, cores, scale, steps, peer)}
+# Those that measure memory come early, as a child process inherits its parent's peak.
+BENCHMARKS = {
+    f.__name__: f for f in (reading, cancer, first_run, cells, cores, scale, steps, peer)
+}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
