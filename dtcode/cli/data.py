@@ -82,7 +82,7 @@ def command_test(a: Namespace) -> int:
 
 def command_example(a: Namespace) -> int:
     """Copy the example file to the current folder, unless another has its name."""
-    source = example_file()
+    source = example_file(a.name)
     target = Path(source.name)
     if target.exists() and target.read_bytes() != source.read_bytes():
         raise ValueError(f"{target} exists already, and will not be overwritten.")

@@ -26,7 +26,10 @@ def build_parser() -> argparse.ArgumentParser:
         return sub
 
     _add_test_options(command("test", ".data", "Run the test on your own file."))
-    command("example", ".data", "Copy a synthetic example file to this folder.")
+    example = command("example", ".data", "Copy a synthetic example file to this folder.")
+    example.add_argument(
+        "name", nargs="?", choices=["registry", "delays"], default="registry"
+    )
     run = command("run", ".pages", "Run a chapter or notebook with new parameters.")
     run.add_argument("page", metavar="NAME_OR_PATH", help="for instance, simulation")
     reproduce = command("reproduce", ".pages", "Make the paper's figures and tables.")

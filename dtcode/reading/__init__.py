@@ -1,4 +1,5 @@
 """A file becomes a `Sample`.
 
-`layout` has the options, `tables` finds the columns, `numbers` and `dates` read cells.
+Start at `layout`: `tables` finds columns, `numbers` and `dates` read cells, and
+`elapsed` and `records` make the sample of them.
 """

@@ -9,7 +9,7 @@ import io
 import os
 import tarfile
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from .. import _checks
 from ..estimation.sample import Sample
@@ -118,18 +118,26 @@ def load_dataset(name: str) -> Sample:
     return Sample(x, u, v, nan_policy="omit")
 
 
-def example_file() -> Path:
-    """Locate a small registry file of **synthetic** data, to practise on offline.
+def example_file(name: Literal["registry", "delays"] = "registry") -> Path:
+    """Locate a small file of **synthetic** data, to practise on offline.
 
-    It has 800 invented children diagnosed from 2010 to 2014, with the columns id,
-    region, birth and diagnosis. The age at diagnosis is 15 Beta(1.2, 1.4) years in both
-    regions. Births are steady in "Steady", and grow by 20 % a year in "Growing".
+    Parameters
+    ----------
+    name : {"registry", "delays"}
+        "registry" has 800 invented children diagnosed from 2010 to 2014, with the columns
+        id, region, birth and diagnosis. The age at diagnosis is 15 Beta(1.2, 1.4) years in
+        both regions. Births are steady in "Steady", and grow by 20 % a year in "Growing".
+
+        "delays" counts the cases of an invented outbreak by onset and report, from 1 to 28
+        February 2024. Onsets grow by 12 % a day, and the delay is negative binomial with
+        mean 5 days and variance 10.
 
     Returns
     -------
     pathlib.Path
     """
-    return Path(__file__).with_name("synthetic_registry.csv")
+    _checks.choice("name", name, ("registry", "delays"))
+    return Path(__file__).with_name(f"synthetic_{name}.csv")
 
 
 def _contents(file: _File) -> bytes:

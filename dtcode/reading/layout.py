@@ -85,7 +85,7 @@ def read_sample(
     Returns
     -------
     Sample
-        Its ``rows`` are the file's line numbers.
+        Its ``rows`` are the file's row numbers, as a spreadsheet shows them.
 
     Warns
     -----
