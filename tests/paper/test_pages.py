@@ -11,6 +11,7 @@ import pytest
 import stored
 from oracles import ROOT
 
+import dtcode
 from dtcode import paper
 from dtcode.paper import pages, parameters
 
@@ -110,6 +111,18 @@ def test_your_data_keeps_text_as_text(cli):
     page = Path("results/your_data.html").read_text(encoding="utf-8")
     assert "Omitted 1 of 5 rows" in page
     assert "<b>$" not in page
+
+
+def test_your_data_takes_counts(cli):
+    given = {"file": dtcode.example_file("delays"), "origin": "onset", "event": "report"}
+    given |= {"end": "2024-02-21", "truncation": "right", "n_resamples": 99}
+    given |= {"count": "cases", "omit_outside": True, "timezone": "UTC"}
+    assert cli("run", "your_data", *flags(given))[0] == 0
+    table = pd.read_csv(given["file"], comment="#")
+    late = table.cases[table.report > given["end"]].sum()
+    assert f"Omitted {late:,} of {table.cases.sum():,} cases" in text_of(
+        "results/your_data.ipynb"
+    )
 
 
 def test_reproduce_without_the_data(cli, no_data):
