@@ -31,6 +31,8 @@ parts:
       - file: book/rerunning
   - caption: Reference
     chapters:
+      - file: book/files
+      - file: book/output
       - file: book/api
       - file: book/notation
       - file: book/speed
