@@ -13,7 +13,7 @@ JOIN = """async ([base, names]) => {
         const part = page.querySelector("article.bd-article");
         part.querySelectorAll(".headerlink, .toctree-wrapper").forEach((e) => e.remove());
         part.querySelectorAll("details").forEach((box) => box.open = true);
-        const named = part.querySelectorAll("[id]:not(#explorer)");
+        const named = part.querySelectorAll("[id]");
         named.forEach((e) => e.id = `${name}.${e.id}`);
         for (const link of part.querySelectorAll("a[href]")) {
             const url = new URL(link.getAttribute("href"), address);

@@ -23,5 +23,10 @@ def explorer() -> HTML:
             "observed": (observed / observed[-1]).round(3).tolist(),
             "alpha": round(observed[-1] / len(fine), 4),
         }
-    template = TEMPLATES.get_template("paper/templates/explorer.html")
-    return HTML(template.render(curves=curves, rhos=_RHOS, widths=_WIDTHS))
+    return _figure("explorer", curves=curves, steps={"rho": _RHOS, "width": _WIDTHS})
+
+
+def _figure(name: str, **data: object) -> HTML:
+    """Join the two files of that name in ``templates/``, and give both the data."""
+    template = TEMPLATES.get_template("paper/templates/figure.html")
+    return HTML(template.render(name=name, data=data, **data))
