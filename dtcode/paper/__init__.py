@@ -4,7 +4,7 @@ from . import published
 from .claims import Claim, application_claims, simulation_claims
 from .display import literal, save_figure, say, setup, show_table
 from .facts import error_ratio, measure_applications, stored_facts
-from .interactive import explorer
+from .interactive import explorer, window_explorer
 from .tables import compare, grid, rate_table, save_table, study
 
 __all__ = [
@@ -26,4 +26,5 @@ __all__ = [
     "simulation_claims",
     "stored_facts",
     "study",
+    "window_explorer",
 ]

@@ -1,4 +1,4 @@
-"""Controls that redraw G, F and F* in the browser, with no kernel behind them."""
+"""Figures that move in the browser, with no kernel behind them."""
 
 import itertools
 
@@ -24,6 +24,13 @@ def explorer() -> HTML:
             "alpha": round(observed[-1] / len(fine), 4),
         }
     return _figure("explorer", curves=curves, steps={"rho": _RHOS, "width": _WIDTHS})
+
+
+def window_explorer() -> HTML:
+    """Return five windows whose ends can be dragged, with the verdict on the NPMLE."""
+    ends = [(0.5, 2.5), (0.5, 3.5), (1.5, 5.5), (2.5, 5.5), (3.5, 5.5)]
+    rows = [{"x": x, "u": u, "v": v} for x, (u, v) in enumerate(ends, start=1)]
+    return _figure("windows", rows=rows)
 
 
 def _figure(name: str, **data: object) -> HTML:
