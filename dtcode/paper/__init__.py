@@ -4,12 +4,13 @@ from . import published
 from .claims import Claim, application_claims, simulation_claims
 from .display import literal, save_figure, say, setup, show_table
 from .facts import error_ratio, measure_applications, stored_facts
-from .interactive import explorer, window_explorer
+from .interactive import bootstrap_explorer, explorer, window_explorer
 from .tables import compare, grid, rate_table, save_table, study
 
 __all__ = [
     "Claim",
     "application_claims",
+    "bootstrap_explorer",
     "compare",
     "error_ratio",
     "explorer",

@@ -33,6 +33,13 @@ def window_explorer() -> HTML:
     return _figure("windows", rows=rows)
 
 
+def bootstrap_explorer() -> HTML:
+    """Return a figure that draws a sample, and builds up its null distribution."""
+    return _figure(
+        "bootstrap", steps={"n": [25, 50, 100, 200, 400], "rho": [1, 1.5, 2, 3, 4, 6]}
+    )
+
+
 def _figure(name: str, **data: object) -> HTML:
     """Join the two files of that name in ``templates/``, and give both the data."""
     template = TEMPLATES.get_template("paper/templates/figure.html")
