@@ -4,6 +4,8 @@ import contextlib
 import sys
 from collections.abc import Callable, Iterator
 
+from ._platform import IN_BROWSER
+
 
 @contextlib.contextmanager
 def progress_bar(total: int, unit: str, wanted: bool) -> Iterator[Callable[[int], object]]:
@@ -13,6 +15,8 @@ def progress_bar(total: int, unit: str, wanted: bool) -> Iterator[Callable[[int]
         return
     from tqdm import tqdm
 
+    if IN_BROWSER:
+        tqdm.monitor_interval = 0  # its monitor is a thread
     with tqdm(total=total, unit=f" {unit}", delay=2, leave=False) as bar:
         yield bar.update
 

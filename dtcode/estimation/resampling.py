@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from .._platform import IN_BROWSER
 from .._progress import progress_bar
 from .._typing import Floats, Ints, Seed
 from .._wording import option
@@ -49,7 +50,8 @@ def in_batches(
 
     starts = range(0, n_resamples, size)
     threads = 1
-    if workers != 1 and n * n_resamples > 2_000_000:  # or threads cost more than they save
+    is_large = n * n_resamples > 2_000_000  # or threads cost more than they save
+    if workers != 1 and is_large and not IN_BROWSER:
         import joblib
 
         affordable = max(2, 4_000_000 // (n * size))  # about 200 bytes a row and resample

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from .. import _checks
+from .._platform import refuse_in_browser
 from ..estimation.sample import Sample
 
 
@@ -141,6 +142,9 @@ def example_file(name: Literal["registry", "delays"] = "registry") -> Path:
 
 
 def _contents(file: _File) -> bytes:
+    refuse_in_browser(
+        "Loading the real data", "Read their pages in the book", DataUnavailableError
+    )
     if folder := os.environ.get("DTCODE_DATA"):
         path = Path(folder) / file.name
         if not _is_intact(path, file):

@@ -201,7 +201,7 @@ class Layout:
             # A full grid of counts has zeros where no case could be, so they go first.
             has_cases = rows_with_cases(self.count, read[str(self.count)], table.where)
             table, read = table.only(has_cases), {k: a[has_cases] for k, a in read.items()}
-            counts = read[str(self.count)].astype(np.int64)
+            counts = read[str(self.count)].astype(np.intp)
 
         if self.event:
             x, u, v, unit = self._from_dates(table)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._platform import refuse_in_browser
 from .._typing import Floats
 from .columns import Column, Frame
 from .formats import check_size, opening
@@ -51,6 +52,7 @@ _SHOWS_NO_DAY = r"monyy|mmyy|yymm(?!dd)|yymon|yyq|year|moyr|qyr"
 
 def readstat_frame(contents: bytes, suffix: str, encoding: str | None) -> Frame:
     """Return the file's columns."""
+    refuse_in_browser(f"A {suffix} file", "Save the table as CSV")
     import pyreadstat
 
     function, types = SUFFIXES[suffix]

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._platform import refuse_in_browser
 from .columns import Column, Frame
 from .formats import opening
 
@@ -21,6 +22,7 @@ _FIRST_DAY, _LAST_DAY = -719162, 2932896  # of the years 1 and 9999
 
 def r_frames(contents: bytes, encoding: str | None) -> dict[str, Frame]:
     """Return the data frames by name, with those inside lists as "list$name"."""
+    refuse_in_browser("An R file", "Save the table as CSV")
     import rdata
 
     with opening("R data"):

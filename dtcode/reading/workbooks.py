@@ -11,6 +11,7 @@ import zipfile
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+from .._platform import refuse_in_browser
 from .formats import check_bytes, check_size, opening, refuse_other_formats
 from .notices import warn
 from .rows import Row
@@ -37,6 +38,8 @@ def open_workbook(contents: bytes) -> Workbook:
     is_zip = contents.startswith(b"PK")
     main = _inspect_archive(contents) if is_zip else contents
     is_ordinary = is_zip and b"/spreadsheetml/2006/main" in main
+    if not is_ordinary:
+        refuse_in_browser("This kind of workbook", "Save it as CSV or ordinary .xlsx")
     with opening("a workbook"):
         sheets = _by_openpyxl(contents) if is_ordinary else _by_calamine(contents)
     # A sheet is asked for several times: to find the header, and to be read.

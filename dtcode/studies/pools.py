@@ -5,10 +5,10 @@ import os
 import threading
 import time
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import BrokenExecutor
 from typing import Any, TypeVar
 
-import joblib
+from .._platform import IN_BROWSER, refuse_in_browser
 
 Result = TypeVar("Result")
 
@@ -23,7 +23,7 @@ def completed(
         return
     if scheduler is not None:
         yield from _on_dask(jobs, scheduler)
-    elif workers == 1 or len(jobs) == 1:
+    elif workers == 1 or len(jobs) == 1 or IN_BROWSER:
         yield from (job() for job in jobs)
     else:
         yield from _on_processes(jobs, workers)
@@ -33,6 +33,8 @@ def _on_processes(
     jobs: Sequence[Callable[[], Result]], workers: int
 ) -> Generator[Result, None, None]:
     """Start a new pool for what is left, whenever a dead worker breaks one."""
+    import joblib
+
     left, n_failures = dict(enumerate(jobs)), 0
     while left:
         pool = joblib.Parallel(
@@ -48,7 +50,7 @@ def _on_processes(
                 del left[k]
                 n_failures = 0
                 yield result
-        except BrokenProcessPool as error:
+        except BrokenExecutor as error:
             n_failures += 1
             if n_failures == _MOST_FAILURES:
                 raise ChildProcessError(
@@ -76,6 +78,7 @@ def _die_with(parent: int) -> None:
 def _on_dask(
     jobs: Sequence[Callable[[], Result]], scheduler: Any
 ) -> Generator[Result, None, None]:
+    refuse_in_browser("A Dask cluster", "Leave the scheduler out")
     try:
         import distributed
     except ImportError:
