@@ -272,7 +272,14 @@ def _number(value: float, sample: Sample) -> str:
     """Write a value of x to about a hundredth of the data's spread."""
     support = sample.windows.support
     spread = support[len(support) * 3 // 4] - support[len(support) // 4]
-    decimals = max(2 - math.floor(math.log10(spread)), 0) if spread else 6
+    decimals = 2 - math.floor(math.log10(spread)) if spread else 6
+    if value and math.isfinite(value) and not 1e-4 <= abs(value) < 1e12:
+        # As for a flux or a luminosity. A value far below the spread is no zero.
+        digits = max(decimals + math.floor(math.log10(abs(value))), 1)
+        return np.format_float_scientific(value, min(digits, 15), trim="-")
+    if abs(value) < 10.0**-decimals and np.all(support > 0):  # the same, on a long tail
+        return f"{value:.2g}"
+    decimals = max(decimals, 0)
     return np.format_float_positional(round(value, decimals) + 0.0, decimals, trim="-")
 
 

@@ -162,3 +162,11 @@ def test_a_costly_independence_test_is_left_out(monkeypatch):
     analysis = analyse(Scenario().sample(0))
     assert analysis.independence is None
     assert "quasi-independence was left out" in " ".join(analysis.reading())
+
+
+@pytest.mark.parametrize(
+    ("scale", "median"), [(1e-14, "5e-13"), (1e30, "5e+31"), (1, "50")]
+)
+def test_very_small_and_very_large_values_stay_readable(scale, median):
+    sample = dtcode.Sample(scale * np.arange(1, 100), 0, np.inf)
+    assert f"Median              {median} (" in str(dtcode.analyse(sample, n_resamples=9))
