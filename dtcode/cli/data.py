@@ -36,6 +36,7 @@ def command_test(a: Namespace) -> int:
     layout = Layout(**{field.name: getattr(a, field.name) for field in fields(Layout)})
     with _recording() as file_warnings:
         records = layout.read(a.file, a.by, a.null_bias, a.id)
+        ids = records.identifiers()
     seed = secrets.randbelow(10**9) if a.seed is None else a.seed
 
     def run(rows: Records) -> Analysis:
@@ -54,14 +55,18 @@ def command_test(a: Namespace) -> int:
         )
         return _with_warnings(analysis, [*file_warnings, *row_warnings])
 
-    ids = records.identifiers()
-
     def weights(analysis: Analysis) -> pd.DataFrame:
         table = weight_table(analysis, counted=a.count is not None)
         if ids is not None:
             table["id"] = [_as_text(ids[line]) for line in table["line"]]
         return table
 
+    if records.unit and not a.json:
+        print(
+            for_terminal(
+                f"x is the time from {a.origin} to {a.event}, in {records.unit}.\n"
+            )
+        )
     if a.by is None:
         analysis = run(records)
         results: dict[str, Analysis | str] = {"": analysis}

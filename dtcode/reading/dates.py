@@ -56,6 +56,7 @@ def read_dates(
     best = readings[int(np.argmin(faults))]
     for name, cells in columns.items():
         _refuse_half_converted(name, best[name])
+        _refuse_fiscal_years(name, best[name])
         if (bad := np.isinf(best[name].day)).any():
             raise ValueError(_not_a_date(name, spell(cells[bad][0]), where(bad)))
     if faults != [0, 0]:  # one order only is given, or fits
@@ -103,6 +104,17 @@ def _refuse_half_converted(name: str, dates: Dates) -> None:
             f"{name} mixes text with date cells, none of which is after the 12th of a "
             "month. A spreadsheet has probably swapped their days and months. Use the "
             "original file."
+        )
+
+
+def _refuse_fiscal_years(name: str, dates: Dates) -> None:
+    """Catch 2004/05 and 2005/06, which read as May 2004 and June 2005."""
+    months = np.unique(Grain.MONTH.count(dates.day[dates.grain == Grain.MONTH]))
+    year, month = 1970 + months // 12, months % 12 + 1
+    if len(months) >= 3 and np.all(month == (year + 1) % 100):
+        raise ValueError(
+            f"{name} seems to hold years that span two, as 2004/05 does. Write each as its "
+            "first year, in the limits too."
         )
 
 

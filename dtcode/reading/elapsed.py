@@ -57,7 +57,10 @@ def elapsed(
     else:
         clocks.warn_of_lost_times(dates, zone_known=timezone is not None)
         grain = _common_grain(dates, where)
-        stand_in = _stand_in_day(dates, unit) if grain == Grain.DAY else None
+        stand_in = None
+        if grain == Grain.DAY:
+            stand_in = _stand_in_day(dates, unit)
+            _doubt_last_period(dates)
         if stand_in is not None:
             grain = Grain.MONTH
         if unit == "days" and grain > Grain.DAY:
@@ -179,15 +182,43 @@ def _stand_in_day(dates: Mapping[str, Dates], unit: str) -> int | None:
     if shared is None:
         return None
     in_months = any(np.any(column.grain >= Grain.MONTH) for column in dates.values())
-    if in_months or unit in ("months", "years"):
+    if in_months or unit == "months":
         return shared
     day = {0: "the last day of a month", 1: "a 1st"}.get(shared, f"day {shared} of a month")
+    if unit == "years":
+        origin = dates["origin"].day
+        if not falls_on(origin[~np.isnan(origin)], shared).all():
+            warn(f"Every event is on {day}, so time was counted in calendar months.")
+        return shared
     warn(
         f"Every date of the event is {day}. If they stand for months, give "
         f"{option('unit', 'months')}: counted in {unit}, unequal months spoil the result.",
         doubt="dates",
     )
     return None
+
+
+def _doubt_last_period(dates: Mapping[str, Dates]) -> None:
+    """Notice days that stand for weeks, quarters or years, and a limit inside one."""
+    event = dates["event"].day
+    days = np.unique(event[~np.isnan(event)])
+    if len(days) < 4 or len(event) < 2 * len(days):
+        return
+    step = np.diff(days).min()
+    if step < 7 or 28 <= step <= 31:  # months have their own rule
+        return
+    for name in sorted({"start", "end"} & set(dates)):
+        limit = dates[name]
+        if name == "start":
+            spare = days[0] - limit.day
+        else:
+            spare = limit.day + limit.n_days - 1 - days[-1]
+        if np.any((spare > 0) & (spare < step - 1)):
+            warn(
+                f"The events are at least {step:.0f} days apart, as if each date stood for "
+                f"a period, and {name} falls inside one. If that period was only partly "
+                f"recorded, move {name} to leave it out, and give {switch('omit_outside')}."
+            )
 
 
 def _whole_periods(

@@ -14,6 +14,7 @@ from .columns import Table, Wanted
 from .elapsed import Elapsed, elapsed
 from .notices import warn
 from .numbers import read_numbers
+from .patterns import warn_of_codes, warn_of_pile_up, warn_of_running_totals
 from .records import Records, rows_with_cases
 from .spellings import read_period
 from .tables import read_table
@@ -196,6 +197,8 @@ class Layout:
         cells = {name: table.columns[name].cells for name in [*names.values(), *more]}
         read = read_numbers(cells, self.decimal, table.delimiter, table.where)
         _refuse_totals(list(read.values()), table)
+        for name in read:
+            warn_of_codes(name, table.columns[name], table.where)
         counts = None
         if self.count is not None:
             # A full grid of counts has zeros where no case could be, so they go first.
@@ -213,6 +216,8 @@ class Layout:
             warn("Column x is 1, 2, 3, ...: are these row numbers? If so, see --x.")
         if counts is None:
             warn_of_counts(x, u, v, table)
+        else:
+            warn_of_running_totals(str(self.count), counts, x, u, v)
         records = Records(
             x,
             u,
@@ -223,7 +228,10 @@ class Layout:
             bias=None if bias is None else read[bias],
             ids=None if id_ is None else table.columns[id_].as_dates(),
         )
-        return records if counts is None else records.repeated(counts)
+        if counts is not None:
+            records = records.repeated(counts)
+        warn_of_pile_up(records.x, records.u, records.v)
+        return records
 
     def _wanted(self, extra: list[str | None]) -> Wanted:
         if self.event is None:

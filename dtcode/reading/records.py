@@ -1,5 +1,6 @@
 """Rows that are read, on their way to a `Sample`."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -65,7 +66,14 @@ class Records:
         """Give each line's identifier."""
         if self.ids is None:
             return None
-        return dict(zip(self.where.numbers.tolist(), map(_as_text, self.ids), strict=True))
+        ids = dict(zip(self.where.numbers.tolist(), map(_as_text, self.ids), strict=True))
+        name, n_rows = Counter(ids.values()).most_common(1)[0] if ids else ("", 0)
+        if n_rows > 1:
+            warn(
+                f"The identifier {name!r} is on {n_rows:,} rows. Each was taken as a case "
+                "of its own. Join the weights to your file by line."
+            )
+        return ids
 
     def null_bias(self) -> NullBias | None:
         """Turn the column of a_0(x) into a function on the observed values."""

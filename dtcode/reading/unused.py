@@ -14,15 +14,20 @@ from .numbers import is_missing, read_numbers
 
 # Names are matched whole, so that "marital status" and "cd4 count" are not suspected.
 _STATUS = (
-    r"((vital|event|surv(ival)?|os|f|outcome)_?)?(status|stat)"
-    r"|.*censor.*|cens|event|delta|dead|death|died|fail(ed|ure)?|(is_?)?(observed|exact)"
+    r"((vital|event|surv(ival)?|os|pfs|fu?|outcome)_?)?(status|stat)"
+    r"|.*censor.*|cens|cnsr|_d|delta|(is_?)?(observed|exact|detected|detection)"
+    r"|((os|pfs|death)_?)?event(_?(flag|ind(icator)?|observed))?|dead|death|died|fail(ed|ure)?"
+    r"|(is_?)?(upper_?|lower_?|u|up)?lim(it)?_?flag|is_?(upper_?|lower_?|u|up)?lim(it)?"
 )
+# These names are suspected only with such cells. Astronomers' l_flux holds "<".
+_MAYBE_STATUS = r".*(status|outcome|state|flag|limit).*|l_\w+"
+_CENSORED = r".*censor.*|alive|open|ongoing|pending|lost.*|.*limit|[<>]=?"
 _CASES = (
     r"(cases|events|reports|claims|deaths|patients|people|persons|records|obs(ervations)?"
     r"|notifications|casos|cas|faelle|fälle|fall)"
 )
 _COUNT = (
-    rf"((n|no|nb|nr|num|number|total|new|anzahl|count)_?(of_?)?)?{_CASES}"
+    rf"((n|no|nb|nr|num|number|total|new|cum(ulative)?|anzahl|count)_?(of_?)?)?{_CASES}"
     r"|((case|event|report|claim|death|patient|record|row)s?_?)?"
     r"(counts?|cnt|n|nb|freq|frequency)"
     r"|_freq_|confirm(ed)?|incidence|anzahl|effectif|f?weights?|f?wt|fw"
@@ -35,13 +40,13 @@ _DROPPED = {"left": _UPPER, "right": _LOWER}
 
 def is_suspect(name: str) -> bool:
     """Tell whether an unused column is worth a look."""
-    return _is_named(name, "|".join([_STATUS, _COUNT, _LOWER, _UPPER]))
+    return _is_named(name, "|".join([_STATUS, _MAYBE_STATUS, _COUNT, _LOWER, _UPPER]))
 
 
 def warn_of_unused(table: Table, truncation: str) -> None:
     """Warn of a status or a limit, by its telling name and cells to match."""
     for name, column in _suspects(table).items():
-        if _is_named(name, _STATUS) and 2 <= len(_distinct(column)) <= 4:
+        if _is_status(name, column):
             warn(
                 f"Column {name!r} looks like a censoring status. Censoring is not handled: "
                 "every x is taken as exact, so if some are censored, all the results are "
@@ -85,6 +90,17 @@ def _suspects(table: Table) -> dict[str, Column]:
     return {name: table.columns[name] for name in table.unused if name in table.columns}
 
 
+def _is_status(name: str, column: Column) -> bool:
+    if not _is_named(name, f"{_STATUS}|{_MAYBE_STATUS}"):
+        return False
+    cells = {text.strip().lower() for text in _distinct(column)}
+    if _is_named(name, _STATUS):
+        return 2 <= len(cells) <= 4 or any(re.fullmatch(_CENSORED, c) for c in cells)
+    if "limit" in name.lower() and cells in ({"true", "false"}, {"0", "1"}, {"yes", "no"}):
+        return True
+    return any(re.fullmatch(_CENSORED, cell) for cell in cells)
+
+
 def _is_tabulated(x: Floats, u: Floats, v: Floats) -> bool:
     """Tell whether no row repeats, though single cases would often coincide."""
     value, window = (np.unique(a, return_inverse=True)[1] for a in (x, _pair(u, v)))
@@ -94,10 +110,16 @@ def _is_tabulated(x: Floats, u: Floats, v: Floats) -> bool:
         np.sum(k * (k - 1.0) / 2) / max(n_pairs, 1)
         for k in map(np.bincount, (value, window))
     ]
-    # With twelve pairs of twins expected, there are none by chance about once in 100,000.
-    return bool(n_pairs * np.prod(shares) > 12) and len(
-        np.unique(_pair(value, window))
-    ) == len(x)
+    n_twins_expected = n_pairs * np.prod(shares)
+    if n_twins_expected < 3 or len(np.unique(_pair(value, window))) < len(x):
+        return False
+    # With twelve expected, there are none by chance about once in 100,000. A smaller
+    # table gives itself away by having a row for every value that a window could hold.
+    values, one_each = np.unique(x), np.unique(window, return_index=True)[1]
+    held = np.searchsorted(values, v[one_each], "right") - np.searchsorted(
+        values, u[one_each]
+    )
+    return bool(n_twins_expected > 12 or held.sum() == len(x))
 
 
 def _pair(a: NDArray[Any], b: NDArray[Any]) -> NDArray[Any]:
@@ -111,7 +133,7 @@ def _is_named(name: str, pattern: str) -> bool:
 
 
 def _distinct(column: Column) -> set[str]:
-    return {text for text in set(map(str, column.cells)) if not is_missing(text)}
+    return {text for text in set(map(str, column.labelled())) if not is_missing(text)}
 
 
 def _holds_counts(name: str, column: Column) -> bool:

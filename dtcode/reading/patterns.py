@@ -1,0 +1,60 @@
+"""Notice numbers that are valid, but arranged as if they meant something else."""
+
+import re
+
+import numpy as np
+
+from .._typing import Floats, Ints
+from .._wording import RowNames
+from .columns import Column
+from .notices import warn
+
+
+def warn_of_pile_up(x: Floats, u: Floats, v: Floats) -> None:
+    """Warn if values were probably capped at a limit, which is censoring."""
+    for side, limit in ("lower", u), ("upper", v):
+        usable = np.isfinite(limit) & np.isfinite(x) & (x != 0)  # zeros pile up honestly
+        gaps = np.abs(x[usable] - limit[usable])
+        n_on_limit = int(np.sum(gaps == 0))
+        if n_on_limit < 8:
+            continue
+        # On a coarse scale, every other distance from the limit is common too.
+        commonest = np.unique(gaps[gaps > 0], return_counts=True)[1].max(initial=0)
+        if n_on_limit >= 4 * (commonest + 1) and 0 < commonest <= max(len(x) / 20, 1):
+            warn(
+                f"x equals its {side} limit in {n_on_limit:,} of {len(x):,} cases, far "
+                "more than chance allows. If they were cut off at the limit, they are "
+                "censored, and all the results are wrong: censoring is not handled.",
+                doubt="censoring",
+            )
+
+
+def warn_of_running_totals(
+    name: str, counts: Ints, x: Floats, u: Floats, v: Floats
+) -> None:
+    """Warn if counts seem to be cumulative, as in an insurer's triangle."""
+    order = np.lexsort((x, v, u))
+    x, u, v, counts = x[order], u[order], v[order], counts[order]
+    in_one_window = (u[1:] == u[:-1]) & (v[1:] == v[:-1]) & (x[1:] > x[:-1])
+    steps = np.diff(counts)[in_one_window]
+    if np.any(steps < 0):
+        return
+    advice = "Each row must count new cases only: take differences first."
+    if re.search(r"cum|kum|running", name, re.I):
+        warn(f"Column {name!r} looks like running totals. {advice}", doubt="counts")
+    elif np.sum(steps > 0) >= 8:  # a rising density does this too, so it is no doubt
+        warn(f"Column {name!r} never falls as x grows. Are they running totals? {advice}")
+
+
+def warn_of_codes(name: str, column: Column, where: RowNames) -> None:
+    """Warn if a few of a column's numbers have labels, as 999 may have "Unknown"."""
+    if not column.labels:
+        return
+    is_code = np.array([cell in column.labels for cell in column.cells], bool)
+    if is_code.any():
+        code = column.cells[is_code][0]
+        warn(
+            f"Column {name!r} has labelled codes in {where(is_code)}, such as {code} for "
+            f"{str(column.labels[code])!r}. They were taken as numbers. If they mean "
+            "missing, recode them."
+        )
