@@ -30,7 +30,7 @@ test-oldest:  ## the tests, at the lower bounds in pyproject.toml; needs uv
 	NUMBA_CACHE_DIR=$(CURDIR)/$(OLDEST)/cache $(OLDEST)/bin/pytest --numprocesses auto --maxprocesses 4
 
 test-site: $(READY)  ## check the result of `make book` in Chromium
-	$(BIN)/pytest -m site tests/test_site.py
+	$(BIN)/pytest -m site --numprocesses 2 tests/site
 
 lint: $(READY)
 	$(BIN)/ruff check .
