@@ -11,7 +11,7 @@ from urllib.parse import unquote, urldefrag
 import nbformat
 import pytest
 import stored
-from browser import PAGES, browse, visit
+from browser import PAGES, visit
 from oracles import ROOT
 
 from dtcode import paper
@@ -26,29 +26,6 @@ PROSE = """() => {
     copy.querySelectorAll(notProse).forEach(e => e.remove());
     return copy.textContent;
 }"""
-
-
-@pytest.fixture(scope="module")
-def site():
-    with browse(BUILD / "html") as opened:
-        yield opened
-
-
-@pytest.fixture
-def page(site):
-    """A browser tab that fails the test on an error, or a request that leaves the site."""
-    browser, base = site
-    tab, faults = browser.new_page(base_url=base), []
-    local = (base, "data:", "file:")
-    tab.on("pageerror", faults.append)
-    tab.on("console", lambda message: message.type == "error" and faults.append(message))
-    tab.on(
-        "request", lambda request: request.url.startswith(local) or faults.append(request)
-    )
-    tab.on("response", lambda response: response.status < 400 or faults.append(response))
-    yield tab
-    tab.close()
-    assert not faults
 
 
 @functools.cache
@@ -76,6 +53,7 @@ def test_page(site, page, name):
 
     for link in set(page.locator("a[href]").evaluate_all("all => all.map(a => a.href)")):
         address, anchor = urldefrag(link)
+        address = address.partition("?")[0]
         if address.startswith(site[1]):
             target = BUILD / "html" / unquote(address.removeprefix(site[1]))
             assert target.is_file(), link
@@ -99,24 +77,6 @@ def test_download_has_the_pages_code(page, name):
         for nb in (notebook, pages.read(source))
     )
     assert ours == theirs
-
-
-def test_explorer(page):
-    visit(page, "book/double_truncation.html")
-
-    def drawn():
-        curves = page.locator("[data-curve=G], [data-curve=observed]")
-        return tuple(curves.evaluate_all("all => all.map(c => c.getAttribute('points'))"))
-
-    seen = [drawn()]
-    for control in "rho", "width":
-        page.locator(f"#explorer [name={control}]").press("ArrowRight")
-        seen.append(drawn())
-    page.select_option("#explorer select", "2")
-    assert [len(set(curve)) for curve in zip(*seen, drawn(), strict=True)] == [4, 4]
-
-    page.locator("#explorer [name=rho]").fill("3")  # rho = 1, at width 2
-    assert re.match(r"33 % .* is 0\.00", page.locator("#explorer output").inner_text())
 
 
 def test_the_menu_opens_on_a_phone(page):

@@ -1,0 +1,29 @@
+import pytest
+from browser import browse
+from oracles import ROOT
+
+
+@pytest.fixture(scope="session")
+def site():
+    with browse(ROOT / "_build" / "html") as opened:
+        yield opened
+
+
+@pytest.fixture
+def page(site):
+    """A browser tab that fails the test on an error, or a request that leaves the site."""
+    browser, base = site
+    context, faults = browser.new_context(base_url=base, has_touch=True), []
+    local = (base, "data:", "blob:", "file:")
+
+    def report(fault, address):
+        if "favicon" not in address:  # Jupyter asks for some that it does not ship
+            faults.append(fault)
+
+    context.on("weberror", lambda event: faults.append(event.error))
+    context.on("console", lambda m: m.type == "error" and report(m, m.location["url"]))
+    context.on("request", lambda r: r.url.startswith(local) or faults.append(r))
+    context.on("response", lambda r: r.status < 400 or report(r, r.url))
+    yield context.new_page()
+    context.close()
+    assert not faults
