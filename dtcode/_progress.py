@@ -15,9 +15,11 @@ def progress_bar(total: int, unit: str, wanted: bool) -> Iterator[Callable[[int]
         return
     from tqdm import tqdm
 
+    stream = sys.stderr
     if IN_BROWSER:
         tqdm.monitor_interval = 0  # its monitor is a thread
-    with tqdm(total=total, unit=f" {unit}", delay=2, leave=False) as bar:
+        stream = sys.stdout  # or a red stripe stays behind
+    with tqdm(total=total, unit=f" {unit}", delay=2, leave=False, file=stream) as bar:
         yield bar.update
 
 

@@ -1,10 +1,11 @@
-"""Sphinx extension: stored outputs under a notice, local maths, notebook downloads."""
+"""Sphinx extension: stored outputs under a notice, local maths, and pages to run."""
 
 import os
 import shutil
 from pathlib import Path
 from typing import Any
 
+import lite
 import nbformat
 from sphinx.application import Sphinx
 
@@ -57,6 +58,27 @@ def offer_notebook(
         context["ipynb_source"] = f"{page}.ipynb"
 
 
+def offer_browser(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
+    """Give a page that has a browser edition its button."""
+    if address := lite.address(Path(page).name):
+        button = {
+            "type": "link",
+            "url": context["pathto"]("lite/", True) + address,
+            "icon": "fas fa-play",
+            "text": "Run in your browser",
+            "label": "run",
+        }
+        context["header_buttons"].insert(0, button)
+        how_to_serve = context["pathto"]("book/rerunning") + "#in-your-browser"
+        app.add_js_file("run.js", defer="defer", **{"data-help": how_to_serve})
+
+
+def build_browser_edition(app: Sphinx, error: Exception | None) -> None:
+    """Put JupyterLite in the site, if any of its pages leads there."""
+    if error is None and any(lite.address(Path(page).name) for page in app.env.found_docs):
+        lite.build(Path(app.outdir, "lite"))
+
+
 def drop_thebe(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
     """Remove the scripts for live code, which we do not use and which raise an error."""
     scripts = context["script_files"]
@@ -98,4 +120,6 @@ def setup(app: Sphinx) -> None:
     app.connect("builder-inited", copy_mathjax)
     app.connect("source-read", use_stored_outputs)
     app.connect("html-page-context", offer_notebook, priority=100)
+    app.connect("html-page-context", offer_browser, priority=800)
+    app.connect("build-finished", build_browser_edition)
     app.connect("html-page-context", drop_thebe, priority=900)

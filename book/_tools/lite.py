@@ -1,0 +1,248 @@
+"""Build the browser edition: JupyterLite, with this checkout's dtcode and its pages.
+
+A page has an edition if its metadata has ``dtcode.browser``: the parameters to start from
+there. Nothing is downloaded. Libraries that Pyodide lacks are packed from this environment.
+"""
+
+import datetime as dt
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import zipfile
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+import dtcode
+from dtcode.paper import pages, parameters
+
+PYODIDE = "0.27.7"
+_OFFICIAL = f"https://cdn.jsdelivr.net/pyodide/v{PYODIDE}/full/pyodide.js"
+_RUNTIME = ["pyodide.js", "pyodide.asm.js", "pyodide.asm.wasm", "python_stdlib.zip"]
+_SCIENCE = ["numpy", "scipy", "pandas", "matplotlib"]
+_FOR_THE_KERNEL = ["micropip", "ssl", "sqlite3", "ipython", "jedi"]
+_PURE_PYTHON = ["comm", "jinja2", "markupsafe", "lazy_loader", "tqdm"]
+_PURE_PYTHON += ["openpyxl", "et_xmlfile", "tzdata"]  # for an analyst's file
+_EXTENSION = "@jupyterlite/pyodide-kernel-extension"
+# Pyodide takes a wheel's address as relative to the kernel's script, which is in here.
+_KERNEL = Path("extensions", _EXTENSION, "static")
+
+_NOTICE = (
+    "**This page is running in your browser.** Change the parameters below, and choose "
+    "*Run > Run All Cells*. The first run waits for Python to load, which is about 60 MB. "
+    "Click a folded cell to see its code. Nothing is kept when you close or reload the "
+    "tab, so use *File > Download* to save your work."
+)
+_LIGHTER = (
+    "To be quick, it starts from **lighter parameters than the book's**, so its results "
+    "are noisier, and may not bear out the text. The book's values are in the comments."
+)
+_FOLDED = {"jupyter": {"source_hidden": True}}
+_QUIET = """# Set-up for the browser
+import logging
+
+logging.getLogger("matplotlib.font_manager").setLevel("ERROR")"""
+_OWN_FILE = (
+    "**To analyse your own file**, drag it into the list on the left, and give its name "
+    'below, as in `file = "mine.csv"`. Text tables and `.xlsx` work here. **The file never '
+    "leaves your computer**: it is read in this tab, and no server sees it."
+)
+
+
+def address(name: str) -> str | None:
+    """Say where in the edition a page opens, if it is there."""
+    path = pages.executable_pages().get(name)
+    if path is None:
+        return None
+    notebook = pages.read(path)
+    if "browser" not in notebook.metadata.get("dtcode", {}):
+        return None
+    app = "lab" if _takes_a_file(notebook) else "notebooks"  # only the first lists files
+    return f"{app}/index.html?path={name}.ipynb"
+
+
+def _takes_a_file(notebook: Any) -> bool:
+    return "file" in parameters.defaults(notebook)
+
+
+def edition(notebook: Any) -> Any:
+    """Rewrite a page for the browser: its title, a notice, its parameters, and the rest."""
+    lighter = notebook.metadata.dtcode.browser
+    result = pages.portable(notebook)
+    (settings,) = (c for c in result.cells if "parameters" in c.metadata.get("tags", ()))
+    for name, value in lighter.items():
+        line = rf"^{name} = (.*?)(  #.*)?$"
+        new = rf"{name} = {value!r}  # the book has \1"
+        settings.source, n_found = re.subn(line, new, settings.source, flags=re.M)
+        if n_found != 1:
+            raise ValueError(f"dtcode.browser sets {name}, which is no parameter.")
+
+    first, *rest = (cell for cell in result.cells if cell is not settings)
+    title, _, first.source = first.source.partition("\n")
+    paragraphs = [title, _NOTICE]
+    if lighter:
+        paragraphs.append(_LIGHTER)
+    if _takes_a_file(notebook):
+        paragraphs.append(_OWN_FILE)
+    notice = nbformat.v4.new_markdown_cell("\n\n".join(paragraphs), id="notice")
+    for cell in rest:
+        if cell.cell_type == "code":
+            _fold(cell)
+    quiet = nbformat.v4.new_code_cell(_QUIET, id="quiet", metadata=_FOLDED)
+    result.cells = [notice, settings, quiet, first, *rest]
+    for cell in result.cells:
+        if cell.cell_type == "code":
+            cell.update(outputs=[], execution_count=None)
+    result.metadata = {
+        "kernelspec": {"name": "python", "display_name": "Python", "language": "python"},
+        "language_info": {"name": "python"},
+    }
+    return result
+
+
+def _fold(cell: Any) -> None:
+    """Fold what the book folds. Jupyter shows the first line, so make that a label."""
+    tags = set(cell.metadata.get("tags", ()))
+    if "hide-cell" in tags:
+        label = "The solution"
+    elif tags & {"hide-input", "remove-input", "remove-cell"}:
+        label = "Code for what follows"
+    else:
+        return
+    cell.source = f"# {label}\n{cell.source}"
+    cell.metadata.update(_FOLDED)
+
+
+def build(target: Path) -> None:
+    """Write the edition into a folder of the site."""
+    shutil.rmtree(target, ignore_errors=True)
+    _jupyterlite(target)
+    wheels = [_pack_dtcode(target / _KERNEL)]
+    wheels += [_pack_installed(name, target / _KERNEL) for name in _PURE_PYTHON]
+    pyodide_url = _OFFICIAL
+    if folder := os.environ.get("DTCODE_PYODIDE"):
+        _copy_pyodide(Path(folder), target / "pyodide")
+        pyodide_url = "./pyodide/pyodide.js"
+    _write_pages(target)
+    _configure(target / "jupyter-lite.json", pyodide_url, [f"./{w}" for w in wheels])
+
+
+def _jupyterlite(target: Path) -> None:
+    """Build the bare application, with the kernel and no other installed extension."""
+    config = {
+        "output_dir": str(target),
+        "apps": ["lab", "notebooks"],
+        "ignore_sys_prefix": True,
+        "federated_extensions": [f"{sys.prefix}/share/jupyter/labextensions/{_EXTENSION}"],
+        "no_sourcemaps": True,
+        "no_unused_shared_packages": True,
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        settings = json.dumps({"LiteBuildConfig": config})
+        Path(scratch, "jupyter_lite_config.json").write_text(settings)
+        command = [sys.executable, "-m", "jupyterlite_core.app", "build"]
+        done = subprocess.run(command, cwd=scratch, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"JupyterLite could not be built:\n{done.stdout}{done.stderr}")
+
+
+def _configure(path: Path, pyodide_url: str, wheels: list[str]) -> None:
+    config = json.loads(path.read_text(encoding="utf-8"))
+    data = config["jupyter-config-data"]
+    plugins = data.setdefault("litePluginSettings", {})
+    plugins.setdefault(f"{_EXTENSION}:kernel", {}).update(
+        pyodideUrl=pyodide_url,
+        disablePyPIFallback=True,
+        loadPyodideOptions={"packages": [*_SCIENCE, *wheels]},
+    )
+    data.update(
+        appName="dtcode",
+        contentsAllJsonFile="all.json",
+        # In memory only: an analyst's file is not left behind, and no saved copy of a
+        # page hides its next release.
+        enableMemoryStorage=True,
+        contentsStorageDrivers=["memoryStorageDriver"],
+        settingsStorageDrivers=["memoryStorageDriver"],
+        workspacesStorageDrivers=["memoryStorageDriver"],
+        # A figure's script runs only if its cell is in the document.
+        settingsOverrides={
+            "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"}
+        },
+    )
+    path.write_text(json.dumps(config, indent=2), encoding="utf-8")
+
+
+def _write_pages(target: Path) -> None:
+    """Write the notebooks, and the index of them that would take all of jupyter-server."""
+    (target / "files").mkdir(exist_ok=True)
+    now = dict.fromkeys(["created", "last_modified"], dt.datetime.now(dt.UTC).isoformat())
+    common = {**now, "content": None, "format": None, "mimetype": None, "writable": True}
+    listing = []
+    for name, source in pages.executable_pages().items():
+        if address(name):
+            path = target / "files" / f"{name}.ipynb"
+            nbformat.write(edition(pages.read(source)), path)
+            listing.append(
+                {**common, "name": path.name, "path": path.name, "type": "notebook"}
+            )
+    index = {**common, "name": "", "path": "", "type": "directory", "content": listing}
+    (target / "api" / "contents").mkdir(parents=True, exist_ok=True)
+    (target / "api" / "contents" / "all.json").write_text(json.dumps(index))
+
+
+def _pack(name: str, version: str, files: dict[str, bytes], folder: Path) -> str:
+    """Write a wheel, without compiled files, and return its name."""
+    wheel = f"{name}-{version}-py3-none-any.whl"
+    with zipfile.ZipFile(folder / wheel, "w", zipfile.ZIP_DEFLATED) as archive:
+        for path, contents in sorted(files.items()):
+            if not re.search(r"^\.\.|__pycache__|\.(so|pyd)$|direct_url", path):
+                archive.writestr(path, contents)
+    return wheel
+
+
+def _pack_installed(name: str, folder: Path) -> str:
+    files = {
+        f.as_posix(): f.read_binary()
+        for f in metadata.files(name) or ()
+        if f.suffix != ".pyc"
+    }
+    return _pack(name, metadata.version(name), files, folder)
+
+
+def _pack_dtcode(folder: Path) -> str:
+    package, version = Path(dtcode.__file__).parent, dtcode.__version__
+    paths = (path for path in package.rglob("*") if path.is_file())
+    files = {p.relative_to(package.parent).as_posix(): p.read_bytes() for p in paths}
+    about = f"Metadata-Version: 2.1\nName: dtcode\nVersion: {version}\n"
+    files[f"dtcode-{version}.dist-info/METADATA"] = about.encode()
+    return _pack("dtcode", version, files, folder)
+
+
+def _copy_pyodide(source: Path, target: Path) -> None:
+    """Copy the runtime, and only the packages that the pages need."""
+    try:
+        lock = json.loads((source / "pyodide-lock.json").read_text(encoding="utf-8"))
+    except OSError:
+        raise ValueError(
+            "DTCODE_PYODIDE must name a folder with pyodide-lock.json."
+        ) from None
+    if (found := lock["info"]["version"]) != PYODIDE:
+        raise ValueError(
+            f"DTCODE_PYODIDE has Pyodide {found}, and the book needs {PYODIDE}."
+        )
+    needed, waiting = {}, [*_SCIENCE, *_FOR_THE_KERNEL]
+    while waiting:
+        name = waiting.pop().lower().replace("_", "-")
+        if name not in needed:
+            needed[name] = lock["packages"][name]
+            waiting += needed[name]["depends"]
+    target.mkdir()
+    for file in [*_RUNTIME, *(package["file_name"] for package in needed.values())]:
+        shutil.copyfile(source / file, target / file)
+    (target / "pyodide-lock.json").write_text(json.dumps(lock | {"packages": needed}))

@@ -1,0 +1,117 @@
+"""The browser edition, from its button to a result."""
+
+import os
+import re
+
+import lite
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+from browser import visit
+from oracles import ROOT
+
+import dtcode
+from dtcode.paper import pages
+
+pytestmark = pytest.mark.site
+needs_pyodide = pytest.mark.skipif(
+    not os.environ.get("DTCODE_PYODIDE"),
+    reason=f"set DTCODE_PYODIDE to a folder with Pyodide {lite.PYODIDE}, and build again",
+)
+SITE = ROOT / "_build" / "html"
+
+
+def press_the_button(page, name):
+    visit(page, f"{name}.html")
+    with page.expect_popup() as opened:
+        page.get_by_role("link", name="Run in your browser").first.click()
+    tab = opened.value
+    tab.set_default_timeout(240_000)
+    tab.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
+    return tab
+
+
+def add_parameters(tab, text):
+    tab.locator(".jp-CodeCell .cm-content").first.click()
+    tab.keyboard.press("Control+End")
+    tab.keyboard.insert_text(f"\n{text}")
+
+
+def run_all(tab):
+    """Return all that the cells print."""
+    tab.get_by_role("menuitem", name="Run", exact=True).click()
+    tab.locator(".lm-Menu-itemLabel").get_by_text("Run All Cells", exact=True).click()
+    waiting = tab.locator(".jp-InputPrompt", has_text="*").first
+    waiting.wait_for(state="attached")
+    waiting.wait_for(state="detached")
+    text = " ".join(tab.locator(".jp-OutputArea-output").all_text_contents())
+    assert "Traceback" not in text
+    return text
+
+
+@needs_pyodide
+def test_a_chapter_with_a_changed_parameter(page):
+    tab = press_the_button(page, "book/the_test")
+    add_parameters(tab, "rho, n_samples, n_resamples = 2.0, 5, 50")
+    (found,) = re.findall(r"D_n = (0\.\d{4})", run_all(tab))
+
+    def native(rho):
+        sample = dtcode.Scenario(1, 150, 1, rho).sample(np.random.default_rng(0))
+        return f"{dtcode.ignorability_test(sample, n_resamples=50, rng=0).statistic:.4f}"
+
+    assert found == native(2) != native(6)
+    assert tab.locator(".jp-OutputArea img").count() == 4
+
+
+@needs_pyodide
+def test_an_analysts_file(page):
+    drawn = dtcode.Scenario(2, 120, 1, 2).sample(5)
+    table = pd.DataFrame({"x": drawn.x, "u": drawn.u, "v": drawn.v, "cases": 2})
+    tab = press_the_button(page, "notebooks/your_data")
+    sent = []
+    tab.context.on("request", lambda request: request.post_data and sent.append(request))
+    dropped = tab.evaluate_handle(
+        """text => {
+            const transfer = new DataTransfer();
+            transfer.items.add(new File([text], "mine.csv"));
+            // A made-up drop has no entry in the file system, so it is given one.
+            const [file] = transfer.files;
+            const entry = {isFile: true, name: file.name, file: (use) => use(file)};
+            DataTransferItem.prototype.webkitGetAsEntry = () => entry;
+            return transfer;
+        }""",
+        table.to_csv(index=False),
+    )
+    tab.locator(".jp-DirListing-content").dispatch_event("drop", {"dataTransfer": dropped})
+    tab.locator(".jp-DirListing-item", has_text="mine.csv").wait_for()
+    add_parameters(tab, "file, count, n_resamples = 'mine.csv', 'cases', 199")
+    text = run_all(tab)
+
+    native = dtcode.analyse(
+        dtcode.read_sample(table, count="cases"), n_resamples=199, seed=0
+    )
+    for line in "D_n", "p-value", "Median":
+        assert re.search(rf"^{line}  .*", str(native), re.M)[0] in text
+    assert "synthetic example" not in text
+    assert tab.locator(".jp-OutputArea img").count() == 3
+    assert not sent
+
+
+@pytest.mark.parametrize("name", pages.executable_pages())
+def test_only_pages_that_can_run_have_the_button(name):
+    source = pages.executable_pages()[name]
+    html = (SITE / source.parent.name / f"{name}.html").read_text(encoding="utf-8")
+    promised = ["welcome", "double_truncation", "estimator", "existence", "the_test"]
+    promised += ["simulation", "after_the_test", "your_data"]
+    assert ("btn-run" in html) == (name in promised)
+    if name in promised:
+        edition = nbformat.read(SITE / "lite" / "files" / f"{name}.ipynb", 4)
+        assert "parameters" in edition.cells[1].metadata.tags
+        is_lighter = "the book has" in edition.cells[1].source
+        assert is_lighter == ("lighter parameters" in edition.cells[0].source)
+
+
+def test_from_a_file_address_the_button_says_how_to_serve(page):
+    visit(page, (SITE / "book" / "estimator.html").as_uri())
+    assert page.locator(".btn-run").evaluate("a => a.href").endswith("#in-your-browser")
