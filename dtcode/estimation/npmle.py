@@ -13,6 +13,7 @@ from .._typing import Floats, Ints, Seed
 from . import backend, resampling
 from .estimate import ConfidenceInterval, StepEstimate, logit_interval, normal_quantile
 from .existence import require_unique
+from .intervals import distinct_ranks, percentile_interval, resampled_cdfs
 from .sample import Sample, require_sample
 from .solver import Solution, solve
 from .sums import Ranges
@@ -82,7 +83,7 @@ class NPMLE(StepEstimate):
             Shaped like ``t``.
         """
         _checks.choice("method", method, ("bootstrap", "information"))
-        ranks, index = self._distinct_ranks(t)
+        ranks, index = distinct_ranks(self, t)
         if method == "information":
             return np.sqrt(self._information_variance(ranks))[index]
         count, total, squares = 0, np.zeros(len(ranks)), np.zeros(len(ranks))
@@ -132,16 +133,9 @@ class NPMLE(StepEstimate):
         if method == "information":
             error = self.standard_error(t, method=method)
             return logit_interval(self.cdf(t), self.sf(t), z * error)
-        ranks, index = self._distinct_ranks(t)
-        if len(ranks) * _checks.count("n_resamples", n_resamples) > 10**8:
-            raise ValueError(
-                f"Percentiles of {n_resamples:,} resamples at {len(ranks):,} points "
-                "would take gigabytes. Ask for fewer points or resamples."
-            )
-        curves = np.concatenate(list(self._resampled(ranks, n_resamples, rng)))
-        tail = (1 - confidence_level) / 2
-        low, high = np.quantile(curves, [tail, 1 - tail], axis=0)
-        return ConfidenceInterval(low[index], high[index])
+        ranks, index = distinct_ranks(self, t)
+        batches = self._resampled(ranks, n_resamples, rng)
+        return percentile_interval(batches, index, n_resamples, confidence_level)
 
     def variance_of_means(self, functions: Floats) -> Floats:
         """Estimate the variance of ``functions @ mass``, from the observed information.
@@ -165,23 +159,13 @@ class NPMLE(StepEstimate):
     def _inverse_window_mass(self) -> Floats:
         return 1 / self.sample.windows.inside(self.mass)
 
-    def _distinct_ranks(self, t: ArrayLike) -> tuple[Ints, Ints]:
-        rank = self._rank(t)
-        ranks, index = np.unique(rank, return_inverse=True)
-        return ranks, index.reshape(rank.shape)
-
     def _resampled(self, ranks: Ints, n_resamples: int, rng: Seed) -> Iterator[Floats]:
-        _checks.count("n_resamples", n_resamples, 2, _checks.MAX_RESAMPLES)
-        w = self.sample.windows
-        backend.choose(work=w.n * n_resamples)
+        w, n_usable = self.sample.windows, 0
 
-        def job(generator: np.random.Generator, size: int) -> Floats:
-            mass = self.solution.refit(*resampling.simple(w, generator, size))
-            total = np.cumsum(mass, axis=1)
-            return np.asarray(total[:, ranks - 1] / total[:, -1:] * (ranks > 0))
+        def refit(generator: np.random.Generator, size: int) -> Floats:
+            return self.solution.refit(*resampling.simple(w, generator, size))
 
-        n_usable = 0
-        for curves in resampling.in_batches(job, w.n, n_resamples, rng):
+        for curves in resampled_cdfs(refit, w.n, ranks, n_resamples, rng):
             n_usable += len(curves)
             yield curves
         resampling.review_discards(
