@@ -14,6 +14,8 @@ from .estimation.solver import ConvergenceError as ConvergenceError
 from .inference.ignorability import ignorability_test as ignorability_test
 from .inference.independence import QuasiIndependenceResult as QuasiIndependenceResult
 from .inference.independence import quasi_independence_test as quasi_independence_test
+from .inference.loglinear import LogLinearFit as LogLinearFit
+from .inference.loglinear import loglinear_fit as loglinear_fit
 from .inference.result import IgnorabilityResult as IgnorabilityResult
 from .inference.semiparametric import SemiparametricFit as SemiparametricFit
 from .inference.semiparametric import semiparametric_fit as semiparametric_fit

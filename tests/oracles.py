@@ -92,3 +92,20 @@ def tied_samples(draw, reach=4):
     )
     x, left, right = np.array(rows, float).T
     return dtcode.Sample(x, x - left, x + right)
+
+
+def loglinear_theta(x, u, v, degree):
+    """Maximise the likelihood of the values given their windows, by a general search."""
+    from scipy import optimize, special
+
+    inside = (u[:, None] <= x) & (x <= v[:, None])
+    powers = x[:, None] ** np.arange(1, degree + 1)
+
+    def loss(theta):
+        log_mass = -powers @ theta
+        return np.sum(
+            special.logsumexp(np.where(inside, log_mass, -np.inf), axis=1) - log_mass
+        )
+
+    options = {"xatol": 1e-9, "fatol": 1e-13, "maxiter": 20_000}
+    return optimize.minimize(loss, np.ones(degree), method="Nelder-Mead", options=options).x

@@ -63,8 +63,10 @@ def diagnose(sample: Sample, label: Ints) -> NoUniqueNPMLEError:
     )
     error = NoUniqueNPMLEError(
         f"{finding}\nYou can use the score test ({option('process', 'score')}), which "
-        "needs no NPMLE; check those rows for mistakes; or analyse the largest group "
-        "alone, which estimates the distribution within its range only."
+        "needs no NPMLE; check those rows for mistakes; analyse the largest group "
+        "alone, which estimates the distribution within its range only; or assume a "
+        f"log-linear bias ({option('loglinear', 1)} in an analysis, or the function "
+        "loglinear_fit), which gives a corrected estimate without the NPMLE."
     )
     error.case = "nonexistent" if crossing.any() else "not_unique"
     error.groups, error.finding = groups, finding

@@ -112,17 +112,23 @@ def too_many_lost(n_discarded: int, n_resamples: int) -> bool:
     return n_discarded > 0.1 * n_resamples
 
 
-def review_discards(n_usable: int, n_resamples: int, consequence: str, remedy: str) -> None:
-    """Refuse if no resample had a unique NPMLE, and warn if over a tenth lacked one."""
+def review_discards(
+    n_usable: int,
+    n_resamples: int,
+    consequence: str,
+    remedy: str,
+    needed: str = "unique NPMLE",
+) -> None:
+    """Refuse if no resample had what is needed, and warn if over a tenth lacked it."""
     n_discarded = n_resamples - n_usable
     if not n_usable:
         raise NoUsableResampleError(
-            f"None of the {n_resamples:,} resamples has a unique NPMLE: the sample's "
+            f"None of the {n_resamples:,} resamples has a {needed}: the sample's "
             f"windows barely link its values. {remedy}"
         )
     if too_many_lost(n_discarded, n_resamples):
         warnings.warn(
-            f"{n_discarded:,} of {n_resamples:,} resamples had no unique NPMLE and were "
+            f"{n_discarded:,} of {n_resamples:,} resamples had no {needed} and were "
             f"discarded. {consequence} {remedy}",
             DiscardedResamplesWarning,
             stacklevel=3,

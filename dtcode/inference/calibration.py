@@ -13,17 +13,22 @@ from .._typing import Floats, Ints
 from ..estimation import resampling
 from ..estimation.solver import Solution
 from ..estimation.windows import Windows
+from .loglinear import LogLinearFit
 from .processes import Weighted, null_mass
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A sample and a process. ``solution`` is None if the process needs no NPMLE."""
+    """A sample and a process. ``solution`` is None if the process needs no NPMLE.
+
+    With a ``family``, the ``bias`` is its fit, and is fitted again to each resample.
+    """
 
     windows: Windows
     solution: Solution | None
     process: Callable[[Windows, Weighted, Floats | None], Floats]
     bias: Floats | None
+    family: LogLinearFit | None = None
 
     @cached_property
     def data(self) -> Weighted:
@@ -39,8 +44,12 @@ class Problem:
 
     def refit(self, rows: Ints, values: Ints) -> Floats:
         """Compute the process of resamples."""
+        bias = self.bias
+        if self.family:
+            fitted, bias = self.family.refit(rows, values)
+            rows, values = rows[fitted], values[fitted]
         mass = self.solution.refit(rows, values) if self.solution else self.data.mass
-        return self.process(self.windows, Weighted(rows, values, mass), self.bias)
+        return self.process(self.windows, Weighted(rows, values, mass), bias)
 
     def derivative(self, rows: Floats) -> Floats:
         """Differentiate the process as the rows' weights move along each of ``rows``.
@@ -58,13 +67,13 @@ class Problem:
         # The NPMLE's change is the hard part. A process is a smooth, explicit function
         # of it, so a central difference finishes the chain rule, to about 1e-10.
         h = 1e-5 / np.abs(change / mass).max(axis=1, keepdims=True, initial=1.0)
-        up, down = (
-            self.process(
-                w, Weighted(1 + e * rows, w.ties + e * values, mass + e * change), self.bias
-            )
-            for e in (h, -h)
-        )
-        return np.asarray((up - down) / (2 * h))
+
+        def moved_by(e: Floats) -> Floats:
+            data = Weighted(1 + e * rows, w.ties + e * values, mass + e * change)
+            bias = self.family.moved(e * rows) if self.family else self.bias
+            return self.process(w, data, bias)
+
+        return np.asarray((moved_by(h) - moved_by(-h)) / (2 * h))
 
 
 def bootstrap(problem: Problem, rng: np.random.Generator, size: int) -> Floats:

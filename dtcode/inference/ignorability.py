@@ -11,6 +11,7 @@ from ..estimation.npmle import npmle
 from ..estimation.sample import Sample, require_sample
 from .calibration import METHODS, Problem
 from .distances import DISTANCES, default_bandwidth
+from .loglinear import LogLinearFit
 from .options import NullBias, Options
 from .processes import PROCESSES, null_mass
 from .result import IgnorabilityResult
@@ -25,7 +26,7 @@ def ignorability_test(
     distance: str = "ks",
     method: str = "bootstrap",
     bandwidth: float | None = None,
-    null_bias: NullBias | None = None,
+    null_bias: NullBias | LogLinearFit | None = None,
     u_range: tuple[float, float] | None = None,
     workers: int = -1,
     progress: bool = False,
@@ -59,9 +60,10 @@ def ignorability_test(
         is the likelihood-ratio test that goes with `semiparametric_fit`.
     bandwidth : float, optional
         The kernel's standard deviation, in the unit of X. Silverman's rule by default.
-    null_bias : callable, optional
+    null_bias : callable or LogLinearFit, optional
         a_0, to test that G is proportional to it instead of constant. It takes an
-        array, and must be positive and finite at the data.
+        array, and must be positive and finite at the data. With this sample's
+        `loglinear_fit`, the test is of its whole family: each resample is fitted again.
     u_range : (float, float), optional
         The range of U in the population, for ``method="semiparametric"``.
     workers : int
@@ -94,6 +96,9 @@ def ignorability_test(
     True
     """
     require_sample(sample)
+    family = None
+    if isinstance(null_bias, LogLinearFit):
+        family, null_bias = _own_fit(null_bias, sample), null_bias.relative_bias
     options = Options(process, distance, method, bandwidth, null_bias, u_range)
     n_resamples = _checks.count("n_resamples", n_resamples, 1, _checks.MAX_RESAMPLES)
     _checks.workers(workers)
@@ -105,11 +110,11 @@ def ignorability_test(
     fit = None if process == "score" else npmle(sample)
     null_fit: StepEstimate = ecdf(sample)
     if bias is not None:
-        null_fit = StepEstimate(sample, w.support, null_mass(w.ties, bias))
+        null_fit = family or StepEstimate(sample, w.support, null_mass(w.ties, bias))
     if distance == "kernel" and bandwidth is None:
         bandwidth = default_bandwidth(sample.x)
 
-    problem = Problem(w, fit.solution if fit else None, PROCESSES[process], bias)
+    problem = Problem(w, fit.solution if fit else None, PROCESSES[process], bias, family)
     norm = DISTANCES[distance](w.support, null_fit.mass, bandwidth)
 
     def distances(generator: np.random.Generator, size: int) -> Floats:
@@ -143,15 +148,26 @@ def ignorability_test(
         bandwidth=bandwidth,
     )
     low, high = result.pvalue_range
-    resampling.review_discards(
-        len(null),
-        n_resamples,
-        consequence=f"Had they counted, the p-value could be anywhere from {low:.3g} to "
-        f"{high:.3g}.",
-        remedy=f"{option('process', 'score')} and {option('method', 'multiplier')} discard "
-        "nothing.",
+    needed = "unique NPMLE"
+    multiplier = option("method", "multiplier")
+    remedy = f"{option('process', 'score')} and {multiplier} discard nothing."
+    if family:
+        needed = "unique NPMLE or log-linear fit" if fit else "log-linear fit"
+        remedy = f"{multiplier} discards nothing."
+    consequence = (
+        f"Had they counted, the p-value could be anywhere from {low:.3g} to {high:.3g}."
     )
+    resampling.review_discards(len(null), n_resamples, consequence, remedy, needed)
     return result
+
+
+def _own_fit(fit: LogLinearFit, sample: Sample) -> LogLinearFit:
+    if not all(np.array_equal(getattr(fit.sample, k), getattr(sample, k)) for k in "xuv"):
+        raise ValueError(
+            "null_bias is a fit to another sample. To test the family, fit this one. To "
+            "test that one curve, as if it were known, pass its relative_bias."
+        )
+    return fit
 
 
 def _likelihood_ratio(sample: Sample, u_range: tuple[float, float]) -> IgnorabilityResult:

@@ -44,7 +44,7 @@ def sampling(w: Windows, data: Weighted, bias: Floats | None) -> Floats:
     """G_n - alpha_n, at the observed values: the null says nothing about other points."""
     window_mass = _per_mass(data.rows, w.inside(data.mass))
     total = window_mass.sum(axis=-1, keepdims=True)
-    shape = 1.0 if bias is None else bias / (data.mass @ bias)[..., None]
+    shape = 1.0 if bias is None else bias / np.sum(data.mass * bias, -1, keepdims=True)
     return np.asarray((w.covering(window_mass) - w.n * shape) / total)
 
 

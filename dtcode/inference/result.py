@@ -39,7 +39,8 @@ class IgnorabilityResult:
     fit : NPMLE, SemiparametricFit or None
         The corrected estimate. The score test has none.
     null_fit : StepEstimate
-        The estimate under the null: the ECDF, or F_n^0 for a ``null_bias``.
+        The estimate under the null: the ECDF, F_n^0 for a ``null_bias``, or the
+        `LogLinearFit` that was tested.
     process, distance, method, bandwidth
         The test that was run.
     """
