@@ -47,6 +47,7 @@ def command_test(a: Namespace) -> int:
             level=a.level,
             seed=seed,
             tolerance=a.tolerance,
+            loglinear=a.loglinear,
             n_resamples=a.n_resamples,
             progress=True,
             workers=a.workers,
@@ -196,7 +197,7 @@ def _export(
     tables = {
         _as_text(name): table(item)
         for name, item in results.items()
-        if not isinstance(item, str) and item.fit
+        if not isinstance(item, str) and (item.fit or item.loglinear)
     }
     if not tables:
         raise ValueError(f"{path} was not written: there is no corrected estimate.")

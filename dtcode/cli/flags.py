@@ -145,6 +145,13 @@ def _add_test_options(test: argparse.ArgumentParser) -> None:
         metavar=("LOW", "HIGH"),
         help="the range of u in the population, for --method semiparametric",
     )
+    add(
+        "--loglinear",
+        type=int,
+        choices=[1, 2, 3],
+        metavar="DEGREE",
+        help="add an estimate that assumes log a(x) is a polynomial; it needs no NPMLE",
+    )
     add("--workers", type=int, default=-1, help="threads (default: all cores)")
 
     add = test.add_argument_group("output").add_argument

@@ -1,7 +1,7 @@
 """Gather the test, its checks and the estimates: all that is needed to act on it."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,9 +18,11 @@ from ..estimation.solver import ConvergenceError
 from ..estimation.summaries import Summary, summarise
 from ..inference.ignorability import ignorability_test
 from ..inference.independence import QuasiIndependenceResult, quasi_independence_test
+from ..inference.loglinear import MOST_DEGREE
 from ..inference.result import IgnorabilityResult, describe
 from ..inference.semiparametric import SemiparametricFit
 from . import cautions, decide, export, words
+from .family import Family, fit_family
 
 _MOST_PAIRS = 5e9  # for the Kendall test: some seconds' work
 _KEPT_FOR_SCORE = ("n_resamples", "null_bias", "workers", "progress")
@@ -56,6 +58,8 @@ class Analysis:
         As given.
     score_test : IgnorabilityResult or None
         A second test, run only if lost resamples leave the first undecided.
+    loglinear : (LogLinearFit, IgnorabilityResult) or None
+        If asked for, the ``fit`` of a log-linear bias, and the ``test`` of its family.
     """
 
     sample: Sample
@@ -69,6 +73,7 @@ class Analysis:
     doubts: dict[str, str]
     tolerance: float | None
     score_test: IgnorabilityResult | None
+    loglinear: Family | None
     gap: decide.Gap | None
     estimates: dict[str, dict[str, Summary]]
 
@@ -105,6 +110,7 @@ def analyse(
     level: float = 0.05,
     seed: int | None = None,
     tolerance: float | None = None,
+    loglinear: int | None = None,
     **test_options: Any,
 ) -> Analysis:
     """Test for an ignorable bias, check the test's assumption, and read the result.
@@ -120,6 +126,9 @@ def analyse(
     tolerance : float, optional
         The largest bias in the CDF that would not matter, such as 0.05 for five
         percentage points. The summary says whether the bias is shown to be smaller.
+    loglinear : {1, 2, 3}, optional
+        Add the estimate of `loglinear_fit` with this degree, and the score test of its
+        family. If there is no NPMLE, the main test is then the score test too.
     **test_options
         Passed to `ignorability_test`.
 
@@ -147,6 +156,8 @@ def analyse(
     seed = _checks.count("seed", seed, 0)
     if tolerance is not None:
         tolerance = _checks.positive(option("tolerance"), tolerance, 1)
+    if loglinear is not None:
+        _checks.count(option("loglinear"), loglinear, 1, MOST_DEGREE)
     score_options = {k: test_options[k] for k in _KEPT_FOR_SCORE if k in test_options}
     score_options["process"] = "score"
 
@@ -155,7 +166,19 @@ def analyse(
             warnings.simplefilter("always", UserWarning)
             result = ignorability_test(sample, rng=seed, **test_options)
     except (NoUniqueNPMLEError, NoUsableResampleError) as error:
-        instead = analyse(sample, level=level, seed=seed, **score_options)
+        if test_options.get("process") == "score":
+            raise
+        instead = analyse(
+            sample,
+            level=level,
+            seed=seed,
+            tolerance=tolerance,
+            loglinear=loglinear,
+            **score_options,
+        )
+        if loglinear:
+            why = "The test asked for could not be run, so this is the score test."
+            return replace(instead, notes=(why, *instead.notes))
         error.args = (f"{error}\n{_second_answer(instead)}",)
         raise
     notes = [str(warning.message) for warning in caught]
@@ -170,6 +193,10 @@ def analyse(
         estimates["stated"] = result.null_fit
     if fit:
         estimates["corrected"] = fit
+    family = None
+    if loglinear:
+        family = fit_family(sample, loglinear, notes, rng=seed, **score_options)
+        estimates["loglinear"] = family.fit
     try:
         ratio = _error_ratio(fit) if isinstance(fit, NPMLE) else None
     except ConvergenceError:
@@ -190,6 +217,7 @@ def analyse(
         doubts=doubts,
         tolerance=tolerance,
         score_test=score_test,
+        loglinear=family,
         gap=decide.measure_gap(result, fit, level) if fit else None,
         estimates={name: summarise(each, 1 - level) for name, each in estimates.items()},
     )
@@ -212,7 +240,9 @@ def _corrected(
         finding = error.finding.replace("\n", " ")
         notes.append(
             f"{finding} The score test cannot see a bias between unlinked groups. For a "
-            "corrected estimate within the largest, run again on its rows alone."
+            "corrected estimate within the largest, run again on its rows alone. For one "
+            f"of the whole range, assume a shape for the bias, as {option('loglinear', 1)} "
+            "does."
         )
     except ConvergenceError:
         notes.append("The NPMLE could not be computed accurately.")

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 def as_dict(analysis: "Analysis") -> dict[str, Any]:
     """Give the object that ``dtcode test --json`` prints."""
-    result, sample = analysis.result, analysis.sample
+    result, sample, family = analysis.result, analysis.sample, analysis.loglinear
     gap, ratio, score = analysis.gap, analysis.error_ratio, analysis.score_test
     tolerance_verdict = None
     if analysis.tolerance is not None:
@@ -45,6 +45,7 @@ def as_dict(analysis: "Analysis") -> dict[str, Any]:
         "level": analysis.level,
         "verdict": analysis.verdict,
         "score_pvalue": score.pvalue if score else None,
+        "loglinear": family.as_dict(analysis.level) if family else None,
         "bias_proven": bias_is_proven(result),
         "gap": abs(gap.signed) if gap else None,
         "bias_bound": gap.most if gap else None,
@@ -73,16 +74,18 @@ def estimate_table(analysis: "Analysis") -> "pd.DataFrame":
     """Tabulate the corrected estimate, with a row for each distinct value."""
     import pandas as pd
 
-    fit = analysis.fit
-    assert fit
-    t = fit.support
-    table = fit.to_frame().assign(
-        ecdf=ecdf(analysis.sample).cdf(t), sampling_probability=fit.sampling_probability(t)
-    )
+    fit, plain = analysis.fit, ecdf(analysis.sample)
+    t = plain.support
+    table = pd.DataFrame({"x": t, "ecdf": plain.cdf(t)})
+    if fit:
+        chance = fit.sampling_probability(t)
+        table = fit.to_frame().assign(ecdf=table["ecdf"], sampling_probability=chance)
     if isinstance(fit, NPMLE):
         some = t[:: (len(t) * len(fit.sample)) // 10**8 + 1]  # each costs a linear solve
         errors = pd.Series(fit.standard_error(some, method="information"), index=some)
         table["standard_error"] = table["x"].map(errors)
+    if analysis.loglinear:
+        table["loglinear_cdf"] = analysis.loglinear.fit.cdf(t)
     return table
 
 
@@ -91,9 +94,11 @@ def weight_table(analysis: "Analysis", counted: bool) -> "pd.DataFrame":
     import pandas as pd
 
     s = analysis.sample
-    assert analysis.fit
-    columns = {"line": s.rows, "x": s.x, "u": s.u, "v": s.v, "weight": analysis.fit.weights}
-    table = pd.DataFrame(columns)
+    table = pd.DataFrame({"line": s.rows, "x": s.x, "u": s.u, "v": s.v})
+    if analysis.fit:
+        table["weight"] = analysis.fit.weights
+    if analysis.loglinear:
+        table["loglinear_weight"] = analysis.loglinear.fit.weights
     if counted:
         table["count"] = table.groupby("line")["line"].transform("size")
     return table.drop_duplicates("line")

@@ -10,6 +10,7 @@ import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
 from .. import __version__, plotting
+from ..estimation.estimate import ecdf
 from . import words
 from .analysis import Analysis
 
@@ -32,7 +33,7 @@ def _section(name: str, item: Analysis | str, xlabel: str) -> dict[str, object]:
         "name": name,
         "cautions": words.cautions(item),
         "conclusion": words.conclusion(item),
-        "scope": words.scope(item.sample),
+        "scope": [*words.assumption(item), *words.scope(item.sample)],
         "estimates": words.estimates(item),
         "details": words.details(item),
         "notes": words.notes(item),
@@ -58,6 +59,15 @@ def figures(analysis: Analysis, xlabel: str) -> Iterator[tuple[Figure, str]]:
             "Left: the distribution with and without the correction. Right: the estimated "
             "chance of being observed, which is flat if the bias is ignorable.",
         )
+    if analysis.loglinear:
+        figure, ax = plt.subplots()
+        analysis.loglinear.fit.plot(ax, color=plotting.GREEN, label="Log-linear")
+        ecdf(analysis.sample).plot(ax, color=plotting.RED, linestyle="--", label="ECDF")
+        if analysis.fit:
+            analysis.fit.plot(ax, color=plotting.BLUE, linestyle=":", label="Corrected")
+        ax.set_xlabel(xlabel, parse_math=False)
+        ax.legend()
+        yield figure, "The distribution, if the bias is assumed to be log-linear."
     if result.process == "score":
         figure, ax = plt.subplots()
         ax.step(result.null_fit.support, result.curve, where="post")

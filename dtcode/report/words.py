@@ -20,6 +20,7 @@ _COLUMNS = {
     "ordinary": "Ordinary (ECDF)",
     "stated": "Stated bias",
     "corrected": "Corrected",
+    "loglinear": "Log-linear (assumed)",
 }
 
 
@@ -41,7 +42,13 @@ def as_text(analysis: "Analysis") -> str:
 
 def opening(analysis: "Analysis") -> list[str]:
     """Give the paragraphs that come first, in the order in which to act on them."""
-    return [*cautions(analysis), conclusion(analysis), *scope(analysis.sample)]
+    first = [*cautions(analysis), conclusion(analysis)]
+    return [*first, *assumption(analysis), *scope(analysis.sample)]
+
+
+def assumption(analysis: "Analysis") -> list[str]:
+    """Word the log-linear fit, if there is one."""
+    return [analysis.loglinear.describe(analysis.level)] if analysis.loglinear else []
 
 
 def cautions(analysis: "Analysis") -> list[str]:
@@ -120,6 +127,8 @@ def finding(analysis: "Analysis") -> str:
 def _size(analysis: "Analysis") -> list[str]:
     gap = analysis.gap
     if gap is None:
+        if analysis.loglinear:
+            return ["There is no NPMLE, so its size can be had only by an assumption."]
         return ["Its size is unknown, since there is no corrected estimate."]
     share = float(analysis.result.null_fit.cdf(gap.location))
     size = (
@@ -196,7 +205,7 @@ def estimates(analysis: "Analysis") -> list[list[str]]:
             span = "no interval"
             if low is not None and high is not None:
                 span = f"{_number(low, sample)} to {_number(high, sample)}"
-                if (kind, name) == ("corrected", "mean") and fragile:
+                if kind in ("corrected", "loglinear") and name == "mean" and fragile:
                     span = f"roughly {span}"
             row.append(f"{_number(estimate, sample)} ({span})")
         rows.append(row)
@@ -223,6 +232,8 @@ def details(analysis: "Analysis") -> dict[str, str]:
         lines["Resamples"] = f"{test['resamples']}; seed {analysis.seed}"
     if analysis.score_test:
         lines["Score test's p"] = describe(analysis.score_test)["p-value"]
+    if analysis.loglinear:
+        lines["Log-linear family"] = f"p-value {analysis.loglinear.pvalue()}"
     if analysis.fit and any(decide.sides_that_cut(sample)):
         rate = f"{100 * (1 - analysis.fit.alpha):.1f} %"
         lines["Truncation rate"] = (

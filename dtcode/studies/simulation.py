@@ -18,6 +18,7 @@ from ..estimation.diagnosis import NoUniqueNPMLEError
 from ..estimation.resampling import DiscardedResamplesWarning, NoUsableResampleError
 from ..estimation.solver import ConvergenceError
 from ..inference.ignorability import ignorability_test
+from ..inference.loglinear import LogLinearFit
 from ..inference.options import Options
 from .checkpoints import Checkpoint, Trial, digest
 from .pools import completed
@@ -179,6 +180,10 @@ def _options(scenario: Scenario, given: dict[str, Any]) -> Options:
     valid = list(vars(Options()))
     if unknown := sorted(set(given) - set(valid)):
         raise TypeError(f"Unknown option {unknown[0]!r}. The test's options are {valid}.")
+    if isinstance(given.get("null_bias"), LogLinearFit):
+        raise ValueError(
+            "A log-linear fit belongs to one sample, so a study cannot use it."
+        )
     options = dict(given)
     if isinstance(options.get("null_bias"), str) and options["null_bias"] == "true":
         options["null_bias"] = scenario.sampling_probability
