@@ -1,12 +1,9 @@
 """Open files, leaving each binary format to the library that knows it."""
 
-import bz2
 import contextlib
-import gzip
-import lzma
+import importlib
 import re
 import warnings
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -39,11 +36,8 @@ _OTHER_FORMATS = {
 }
 _NOT_ABOUT_DATA = ".*(style|extension|print area|header|drawing|image|chart|defined name)"
 _MAX_BYTES = 4 * 2**30
-_PACKED: dict[bytes, Any] = {
-    rb"\x1f\x8b": gzip.open,
-    rb"BZh\d(1AY|\x17rE)": bz2.open,
-    rb"\xfd7zXZ": lzma.open,
-}
+# Each is imported when needed: some Pythons, such as the browser's, have no lzma.
+_PACKED = {rb"\x1f\x8b": "gzip", rb"BZh\d(1AY|\x17rE)": "bz2", rb"\xfd7zXZ": "lzma"}
 _NOT_LINES = (".rda", ".rdata", ".rds", ".dta", ".sas7bdat", ".xpt", ".sav", ".zsav")
 
 
@@ -61,9 +55,7 @@ def read_bytes(path: Path) -> bytes:
     chunks: list[bytes] = []
     size = n_feeds = n_returns = 0
     with path.open("rb") as stored:
-        start = stored.peek(10)
-        unpack = next((f for magic, f in _PACKED.items() if re.match(magic, start)), None)
-        file = unpack(stored) if unpack else stored
+        file = _unpacked(stored)
         while chunk := _next_chunk(file):
             chunks.append(chunk)
             size += len(chunk)
@@ -74,10 +66,20 @@ def read_bytes(path: Path) -> bytes:
     return b"".join(chunks)
 
 
+def _unpacked(stored: Any) -> Any:
+    for magic, module in _PACKED.items():
+        if re.match(magic, stored.peek(10)):
+            try:
+                return importlib.import_module(module).open(stored)
+            except ImportError:
+                raise ValueError(f"This Python lacks {module}. Unpack the file.") from None
+    return stored
+
+
 def _next_chunk(file: Any) -> bytes:
     try:
         return bytes(file.read(2**24))
-    except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
+    except Exception as error:  # each kind of compression has its own
         raise ValueError(
             f"The file cannot be read as it is: it is damaged ({error})."
         ) from None
