@@ -136,7 +136,7 @@ def build(target: Path) -> None:
 def _jupyterlite(target: Path) -> None:
     """Build the bare application, with the kernel and no other installed extension."""
     config = {
-        "output_dir": str(target),
+        "output_dir": str(target.resolve()),
         "apps": ["lab", "notebooks"],
         "ignore_sys_prefix": True,
         "federated_extensions": [f"{sys.prefix}/share/jupyter/labextensions/{_EXTENSION}"],

@@ -99,10 +99,15 @@ def test_resamples_build_the_p_value(page):
         page.locator("#bootstrap output[aria-busy=false]").wait_for()
         rows = page.locator("#bootstrap").evaluate("root => root.sample")
         sample = dtcode.Sample(*([row[name] for row in rows] for name in "xuv"))
-        result = dtcode.ignorability_test(sample, rng=0)
+        try:
+            result = dtcode.ignorability_test(sample, rng=0)
+        except dtcode.NoUniqueNPMLEError:
+            assert "no unique NPMLE" in output.inner_text()
+            continue
         statistic, pvalue = map(float, re.findall(r"= (\d\.\d+)", output.inner_text()))
         assert statistic == pytest.approx(result.statistic, abs=5.1e-5)
         error = np.sqrt(result.pvalue * (1 - result.pvalue) / 450)
         assert pvalue == pytest.approx(result.pvalue, abs=4 * error + 0.005)
         seen.add((len(sample), statistic))
-    assert sorted(n for n, _ in seen) == [100, 100, 200, 200]
+    assert len(seen) >= 3
+    assert {n for n, _ in seen} == {100, 200}

@@ -27,7 +27,7 @@ def press_the_button(page, name):
     with page.expect_popup() as opened:
         page.get_by_role("link", name="Run in your browser").first.click()
     tab = opened.value
-    tab.set_default_timeout(240_000)
+    tab.set_default_timeout(180_000)
     tab.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
     return tab
 
@@ -103,7 +103,7 @@ def test_only_pages_that_can_run_have_the_button(name):
     source = pages.executable_pages()[name]
     html = (SITE / source.parent.name / f"{name}.html").read_text(encoding="utf-8")
     promised = ["welcome", "double_truncation", "estimator", "existence", "the_test"]
-    promised += ["simulation", "after_the_test", "your_data"]
+    promised += ["simulation", "your_data"]
     assert ("btn-run" in html) == (name in promised)
     if name in promised:
         edition = nbformat.read(SITE / "lite" / "files" / f"{name}.ipynb", 4)
