@@ -32,6 +32,7 @@ sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     book_extension: book/_tools
+    citations: book/_tools
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
