@@ -4,6 +4,7 @@ Usage: python book/_tools/stored.py [NAME ...]. It needs the real data.
 
 Each notebook also keeps a fingerprint of its code and of a quick run, whose parameters
 are in its metadata. The tests repeat that run, and so notice stale outputs in seconds.
+A checksum of the stored outputs themselves lets them notice one that was edited.
 """
 
 import base64
@@ -52,6 +53,11 @@ def fingerprint(notebook: Any) -> str:
     return digest([code, texts(run(notebook, quick))])
 
 
+def checksum(notebook: Any) -> str:
+    """Hash all that a notebook has stored, figures included."""
+    return digest([cell.outputs for cell in notebook.cells if cell.cell_type == "code"])
+
+
 def shrink(png: str) -> bytes:
     """Store a figure with a palette, at a third of the size."""
     buffer = io.BytesIO()
@@ -73,6 +79,7 @@ def refresh_notebook(path: Path) -> None:
                 data["image/png"] = base64.b64encode(shrink(data["image/png"])).decode()
     notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
     notebook.metadata.setdefault("dtcode", {})["fingerprint"] = fingerprint(notebook)
+    notebook.metadata.dtcode["checksum"] = checksum(notebook)
     nbformat.write(notebook, path)
 
 

@@ -52,7 +52,7 @@ def test_chapter_runs_with_other_parameters(cli, no_data, name):
     assert "<h1" in Path(f"results/{name}.html").read_text(encoding="utf-8")
     assert PAGES[name].read_bytes() == source
     if name == "reproduction":
-        assert "| 0.02153 *(stored)* |" in text_of(f"results/{name}.ipynb")
+        assert "| 0.021530 *(stored)* |" in text_of(f"results/{name}.ipynb")
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
@@ -63,6 +63,16 @@ def test_stored_outputs_are_current(name):
     assert stored.fingerprint(notebook) == notebook.metadata.dtcode.fingerprint, (
         f"run: make refresh PAGES={name}"
     )
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_stored_outputs_are_as_computed(name):
+    notebook = pages.read(PAGES[name])
+    assert stored.checksum(notebook) == notebook.metadata.dtcode.checksum
+    outputs = (out for cell in notebook.cells for out in cell.get("outputs", ()))
+    data = next(out.data for out in outputs if "text/markdown" in out.get("data", {}))
+    data["text/markdown"] += "0"
+    assert stored.checksum(notebook) != notebook.metadata.dtcode.checksum
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
@@ -83,7 +93,7 @@ def test_a_grid_that_the_paper_lacks(cli):
     assert cli("run", "simulation", *flags(grid | {"n_trials": 3, "out_dir": "o"}))[0] == 0
     text = text_of("results/simulation.ipynb")
     assert "nothing to compare" in text
-    assert "M3, $n=40$" in text
+    assert "| 3 | 40 | 0.5 | 3 |" in text
     assert set(pd.read_csv("o/table_beta_2_2.csv").n) == {30, 40}
 
 
