@@ -1,4 +1,7 @@
-"""Each number and statement of the paper's Sections 3 and 4, as a check that can fail."""
+"""Each number and statement of the paper's Sections 3 and 4, as a check.
+
+A check either can fail, or says that it cannot be made.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -7,6 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..estimation.estimate import ecdf
+from ..estimation.npmle import npmle
 from ..studies.scenarios import Scenario
 from ..studies.simulation import rejection_rates
 from . import published
@@ -14,6 +19,12 @@ from .tables import CELL, binomial_z, compare
 
 Z_LIMIT = 3.5  # a hundred honest comparisons all stay within it 95 times in 100
 _SAMPLING = f"sampling: ±{Z_LIMIT} s.e."
+KINDS = TABLE, RESULT, WORDS, FORMULA = (
+    "Table 1",
+    "Results on the real data",
+    "Statements in words",
+    "Formulas and descriptions",
+)
 _LABELS = {
     "childhood_cancer": "Cancer",
     "parkinson_early": "Early",
@@ -23,13 +34,17 @@ _LABELS = {
 
 @dataclass(frozen=True)
 class Claim:
-    """A row of the reproduction report. ``holds`` is None if it cannot be checked."""
+    """A row of the reproduction report.
+
+    ``holds`` is None if it cannot be checked, and ``kind`` is the report's heading for it.
+    """
 
     subject: str
     published: str
     recomputed: str
     tolerance: str
     holds: bool | None
+    kind: str = WORDS
 
     @property
     def verdict(self) -> str:
@@ -55,24 +70,18 @@ def simulation_claims(trials: pd.DataFrame, with_300: pd.DataFrame) -> list[Clai
     """
     rates = rejection_rates(trials)
     uniform = "target_a == 1 and target_b == 1"
-    excess = _largest_excess(rates.query(f"rho == 1 and {uniform}"))
-    excess_300 = _largest_excess(rejection_rates(with_300))
     tested = trials.query(uniform).dropna()
     lost = 1 - len(tested) / len(trials.query(uniform))
     whole = float(np.mean(tested["n_discarded"] == 0))
-    highest = "highest null rate: z = {:+.1f}".format
     return [
-        *_model_claims(),
         *_table_claims(compare(rates)),
-        Claim(
-            "The level", "is not exceeded", highest(excess), _SAMPLING, excess <= Z_LIMIT
-        ),
+        _level_claim(rates.query(f"rho == 1 and {uniform}")),
         Claim(
             "The level at B = 300",
-            "is sometimes violated",
-            highest(excess_300),
-            _SAMPLING,
-            excess_300 > Z_LIMIT or None,
+            "is violated in some scenarios",
+            f"highest null rate: z = {_largest_excess(rejection_rates(with_300)):+.1f}",
+            "none: no scenario or size is named",
+            None,
         ),
         *_trend_claims(rates, uniform),
         Claim(
@@ -89,7 +98,42 @@ def simulation_claims(trials: pd.DataFrame, with_300: pd.DataFrame) -> list[Clai
             "wording: over half",
             whole > 0.5,
         ),
+        *(replace(claim, kind=FORMULA) for claim in (*_model_claims(), _equation_5())),
     ]
+
+
+def _level_claim(null: pd.DataFrame) -> Claim:
+    mean, excess = null.groupby("level")["rejection_rate"].mean(), _largest_excess(null)
+    rates = ", ".join(f"{100 * rate:.1f}" for rate in mean)
+    levels = ", ".join(f"{100 * level:g}" for level in mean.index)
+    return Claim(
+        "The level",
+        "is respected fairly well",
+        f"on average {rates} % at {levels} %; highest z = {excess:+.1f}",
+        "wording: 0.5 to 1.5 times the level, and no rate significantly above it",
+        bool(np.all(np.abs(mean / mean.index - 1) <= 0.5) and excess <= Z_LIMIT),
+    )
+
+
+def _equation_5() -> Claim:
+    fit = npmle(Scenario(2, 200, rho=6).sample(rng=0))
+    plain = ecdf(fit.sample).cdf(fit.support)
+    statistic = np.abs(fit.cdf(fit.support) - plain).max()
+    # As printed, the term does not depend on j, so the sum is n F_n^* times it.
+    printed = np.abs((fit.alpha / fit.sampling_probability(fit.support) - 1) * plain).max()
+    return Claim(
+        "Equation (5), as printed",
+        "gives $D_n$",
+        f"{printed:.4f} on a sample with $D_n$ = {statistic:.4f}",
+        "exact",
+        bool(abs(printed - statistic) < 1e-7),
+    )
+
+
+def _rounds_to(ours: float, printed: float, digits: int) -> tuple[str, bool]:
+    """Judge a number that is not random: it must round to the printed one."""
+    half = 0.5 / 10**digits
+    return f"rounding: ±{half:.{digits + 1}f}", bool(abs(ours - printed) <= half)
 
 
 def _model_claims() -> Iterator[Claim]:
@@ -98,8 +142,7 @@ def _model_claims() -> Iterator[Claim]:
         scenario = Scenario(model, width=width, rho=rho)
         ours = 100 * scenario.truncation_rate
         subject = f"Truncated: M{model}, ς={width:g}, ρ={rho}"
-        close = abs(ours - percent) <= 0.5
-        yield Claim(subject, f"{percent} %", f"{ours:.1f} %", "rounding: ±0.5", close)
+        yield Claim(subject, f"{percent} %", f"{ours:.1f} %", *_rounds_to(ours, percent, 0))
         curves[model, width, rho] = scenario.sampling_probability(t) / (1 - ours / 100)
         truncated[model, width, rho] = ours
 
@@ -143,8 +186,8 @@ def _model_claims() -> Iterator[Claim]:
 def _table_claims(compared: pd.DataFrame) -> Iterator[Claim]:
     for (model, n, width, rho), cell in compared.groupby(CELL, sort=False):
         theirs, ours = (
-            " ".join(f"{r:.3f}".removeprefix("0") for r in cell[rate])
-            + f" ({cell[lost].max()})"
+            ", ".join(f"{100 * r:.1f}" for r in cell[rate])
+            + f" %; {cell[lost].max()} discarded"
             for rate, lost in [
                 ("published_rate", "published_discarded"),
                 ("rejection_rate", "discarded"),
@@ -152,7 +195,7 @@ def _table_claims(compared: pd.DataFrame) -> Iterator[Claim]:
         )
         close = bool(np.all(np.abs(cell[["z", "z_discarded"]].to_numpy()) <= Z_LIMIT))
         subject = f"Table 1: M{model}, n={n}, ς={width:g}, ρ={rho:g}"
-        yield Claim(subject, theirs, ours, _SAMPLING, close)
+        yield Claim(subject, theirs, ours, _SAMPLING, close, TABLE)
 
 
 def _largest_excess(null: pd.DataFrame) -> float:
@@ -205,14 +248,20 @@ def application_claims(facts: Mapping[str, Any]) -> list[Claim]:
     claims = []
     for name, printed in published.APPLICATIONS.items():
         ours = facts[name]
-        for claim in *_numbers(printed, ours), *_statements(name, printed, ours):
+        for claim in (
+            *(replace(claim, kind=RESULT) for claim in _results(printed, ours)),
+            *_statements(name, printed, ours),
+            *(replace(claim, kind=FORMULA) for claim in _descriptions(printed, ours)),
+        ):
             claims.append(replace(claim, subject=f"{_LABELS[name]}: {claim.subject}"))
     early, late = (facts[f"parkinson_{k}"]["statistic"] for k in ("early", "late"))
     texts = "much clearer than Early", f"$D_n$ is {late / early:.1f} times as large"
     return [*claims, Claim("Late: bias", *texts, "wording: 2 or more", late >= 2 * early)]
 
 
-def _numbers(printed: Mapping[str, float], ours: Mapping[str, float]) -> Iterator[Claim]:
+def _descriptions(
+    printed: Mapping[str, float], ours: Mapping[str, float]
+) -> Iterator[Claim]:
     n = printed["n"]
     yield Claim("sample size", f"{n}", f"{ours['n']}", "exact", ours["n"] == n)
     if before := printed.get("n_before_omissions"):
@@ -241,11 +290,13 @@ def _numbers(printed: Mapping[str, float], ours: Mapping[str, float]) -> Iterato
         spans.append(("ages", ages[0], ages[1]))
     for subject, a, b in spans:
         yield Claim(subject, _span(*a), _span(*b), "exact", a == b)
+
+
+def _results(printed: Mapping[str, float], ours: Mapping[str, float]) -> Iterator[Claim]:
     for key, subject in ("statistic", "$D_n$"), ("truncation_rate", r"$1-\alpha_n$"):
         if key in printed:
-            close = abs(ours[key] - printed[key]) < 1e-4
-            basis = "printing: ±0.0001"
-            yield Claim(subject, f"{printed[key]:.4f}", f"{ours[key]:.5f}", basis, close)
+            texts = f"{printed[key]:.4f}", f"{ours[key]:.6f}"
+            yield Claim(subject, *texts, *_rounds_to(ours[key], printed[key], 4))
 
     size, lost = published.N_RESAMPLES, printed.get("n_discarded", 0)
     usable = ours["n_resamples"] - ours["n_discarded"]
@@ -254,11 +305,9 @@ def _numbers(printed: Mapping[str, float], ours: Mapping[str, float]) -> Iterato
     error = np.sqrt(top * (1 - top) * (1 / usable + 1 / (size - lost)))
     mine_p = f"{ours['pvalue']:.4f}" if ours["pvalue"] else f"< 1/{usable}"
     close = bool(abs(ours["pvalue"] - printed["pvalue"]) <= Z_LIMIT * error)
-    yield Claim("p-value", f"{printed['pvalue']:.4f}", mine_p, _SAMPLING, close)
-    a_word, b_word = (
-        "rejects" if d["pvalue"] <= 0.05 else "accepts" for d in (printed, ours)
-    )
-    yield Claim("test at 5 %", a_word, b_word, "exact", a_word == b_word)
+    close &= (ours["pvalue"] <= 0.05) == (printed["pvalue"] <= 0.05)
+    basis = f"{_SAMPLING}, and the same side of 0.05"
+    yield Claim("p-value", f"{printed['pvalue']:.4f}", mine_p, basis, close)
     if lost:
         share = ours["n_discarded"] / ours["n_resamples"]
         z = binomial_z(share, ours["n_resamples"], lost / size, size)
@@ -266,6 +315,13 @@ def _numbers(printed: Mapping[str, float], ours: Mapping[str, float]) -> Iterato
         yield Claim(
             subject, f"{lost}", f"{share * size:.0f}", _SAMPLING, bool(abs(z) <= Z_LIMIT)
         )
+    ratio = ours["largest_ratio"]
+    if theirs := printed.get("largest_ratio"):
+        close = bool(abs(ratio - theirs) <= Z_LIMIT * theirs / np.sqrt(2 * size))
+        yield Claim("largest error ratio", f"{theirs}", f"{ratio:.2f}", _SAMPLING, close)
+    if least := printed.get("ratio_exceeds"):
+        texts = f"over {least}", f"{ratio:.1f}"
+        yield Claim("largest error ratio", *texts, "exact", ratio > least)
 
 
 def _statements(
@@ -279,15 +335,6 @@ def _statements(
         f["median_ratio"] >= 2,
     )
     if name == "childhood_cancer":
-        slack = Z_LIMIT * printed["largest_ratio"] / np.sqrt(2 * published.N_RESAMPLES)
-        close = bool(abs(f["largest_ratio"] - printed["largest_ratio"]) <= slack)
-        yield Claim(
-            "largest error ratio",
-            f"{printed['largest_ratio']}",
-            f"{f['largest_ratio']:.2f}",
-            _SAMPLING,
-            close,
-        )
         yield Claim(
             "ECDF",
             "close to the NPMLE",
@@ -298,9 +345,9 @@ def _statements(
         yield Claim(
             "$G_n$",
             "roughly constant",
-            f"p = {f['flatness_pvalue']:.2f} for $D_n^G$",
-            "wording: not rejected at 5 %",
-            f["flatness_pvalue"] > 0.05,
+            f"{f['lowest_bias']:.2f} to {f['highest_bias']:.2f} times $\\alpha_n$",
+            "none: it is too noisy to show either way",
+            None,
         )
         return
     yield Claim(
@@ -319,13 +366,6 @@ def _statements(
             f["trend"] > 0.8,
         )
         return
-    yield Claim(
-        "largest error ratio",
-        f"over {printed['ratio_exceeds']}",
-        f"{f['largest_ratio']:.1f}",
-        "exact",
-        f["largest_ratio"] > printed["ratio_exceeds"],
-    )
     yield Claim(
         f"$G_n$ below age {printed['rarely_seen_below']}",
         "extremely low",

@@ -34,10 +34,14 @@ def literal(text: object) -> None:
     )
 
 
-def show_table(table: pd.DataFrame) -> None:
-    """Show a table whose cells are Markdown, without its index."""
+def show_table(table: pd.DataFrame, folded_under: str = "") -> None:
+    """Show a table whose cells are Markdown, without its index, and folded if asked."""
     rows = [list(table.columns), ["---"] * table.shape[1], *table.to_numpy(object).tolist()]
-    say("\n".join(f"| {' | '.join(map(str, row))} |" for row in rows))
+    text = "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
+    if folded_under:
+        summary = f"<summary>{html.escape(folded_under)}</summary>"
+        text = f'<details class="folded-table">{summary}\n\n{text}\n\n</details>'
+    say(text)
 
 
 def save_figure(figure: Figure, name: str, folder: str | Path) -> None:

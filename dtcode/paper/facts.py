@@ -14,6 +14,7 @@ from ..estimation.npmle import NPMLE, npmle
 from ..estimation.resampling import DiscardedResamplesWarning
 from ..inference.ignorability import ignorability_test
 from ..inference.independence import quasi_independence_test
+from ..inference.semiparametric import SemiparametricFit
 from ..reading.datasets import load_dataset
 from . import published
 
@@ -32,12 +33,25 @@ def measure_applications(n_resamples: int, seed: int) -> dict[str, Any]:
     """Recompute what Section 4 says of each of its three data sets."""
     with warnings.catch_warnings():  # the discards are among the results
         warnings.simplefilter("ignore", DiscardedResamplesWarning)
-        return {name: _measure(name, n_resamples, seed) for name in published.APPLICATIONS}
+        facts = {name: _measure(name, n_resamples, seed) for name in published.APPLICATIONS}
+    facts["childhood_cancer"] |= _beta_test()
+    return facts
 
 
 def stored_facts() -> dict[str, Any]:
     """Return the numbers of the last full run of the report, for use without the data."""
     return dict(json.loads(files(__package__).joinpath("facts.json").read_text()))
+
+
+def _beta_test() -> dict[str, float]:
+    """Repeat the test in "A known bias", for when that page has no data."""
+    sample = load_dataset("childhood_cancer")
+    result = ignorability_test(
+        sample, method="semiparametric", u_range=(-1825, 15 * 365.25)
+    )
+    assert isinstance(result.fit, SemiparametricFit)
+    a, b = result.fit.shapes
+    return {"beta_a": a, "beta_b": b, "beta_pvalue": result.pvalue}
 
 
 def _measure(name: str, n_resamples: int, seed: int) -> dict[str, float]:
@@ -47,6 +61,7 @@ def _measure(name: str, n_resamples: int, seed: int) -> dict[str, float]:
     flatness = ignorability_test(
         sample, n_resamples=n_resamples, rng=seed, process="sampling"
     )
+    score = ignorability_test(sample, n_resamples=n_resamples, rng=seed, process="score")
     t, ratio = error_ratio(fit, n_resamples, seed)
     chance = fit.sampling_probability(fit.support)
     young = fit.support < published.APPLICATIONS["parkinson_late"]["rarely_seen_below"]
@@ -66,6 +81,9 @@ def _measure(name: str, n_resamples: int, seed: int) -> dict[str, float]:
         "n_discarded": result.n_discarded,
         "truncation_rate": 1 - fit.alpha,
         "flatness_pvalue": flatness.pvalue,
+        "lowest_bias": float(chance.min() / fit.alpha),
+        "highest_bias": float(chance.max() / fit.alpha),
+        "score_pvalue": score.pvalue,
         "trend": float(stats.spearmanr(fit.support, chance).statistic),
         "young_chance": float(chance[young].max(initial=0) / chance.max()),
         "largest_ratio": float(ratio.max()),

@@ -1,4 +1,3 @@
-import collections
 import re
 
 import numpy as np
@@ -34,8 +33,13 @@ def differing(claims):
 
 def test_simulation_verdicts_can_fail(monkeypatch):
     trials = as_published()
-    liberal = trials.query("rho == 1").assign(pvalue=0.0)
-    assert not differing(paper.simulation_claims(trials, liberal))
+    null = trials.query("rho == 1")
+    misprint = "Equation (5), as printed gives $D_n$"
+    assert differing(paper.simulation_claims(trials, null)) == {misprint}
+    timid = trials.assign(pvalue=trials.pvalue.mask(trials.rho == 1, 1.0))
+    assert "The level is respected fairly well" in differing(
+        paper.simulation_claims(timid, null)
+    )
 
     monkeypatch.setitem(published.TRUNCATION_RATES, (1, 1.0, 2), 62)
     wrong = trials.assign(n=300 - trials.n, n_discarded=1)
@@ -44,7 +48,7 @@ def test_simulation_verdicts_can_fail(monkeypatch):
     for text in (
         "ρ=2 62 %",
         "Table 1: M1, n=100, ς=1, ρ=2",
-        "is not exceeded",
+        "is respected",
         "grows with n",
         "fewer at larger n",
         "usable most",
@@ -57,7 +61,7 @@ def test_every_verdict_on_the_applications_can_fail():
     absurd = {
         name: {key: value + 7 for key, value in facts[name].items()}
         | dict.fromkeys(["median_ratio", "largest_ratio", "lower_ratio", "trend"], 0)
-        | {"flatness_pvalue": 0, "pvalue": 0.9 if name == "parkinson_late" else 0}
+        | {"pvalue": 0.9 if name == "parkinson_late" else 0}
         | {"n_resamples": 20_000}
         for name in published.APPLICATIONS
     }
@@ -65,6 +69,14 @@ def test_every_verdict_on_the_applications_can_fail():
         "differs",
         "not checkable",
     }
+
+
+def test_a_number_agrees_only_if_it_rounds_to_the_printed_one():
+    facts = paper.stored_facts()
+    for statistic, verdict in (0.261249, "agrees"), (0.261251, "differs"):
+        facts["parkinson_early"]["statistic"] = statistic
+        claims = {claim.subject: claim for claim in paper.application_claims(facts)}
+        assert claims["Early: $D_n$"].verdict == verdict
 
 
 def test_early_stopping_explains_the_printed_digits():
@@ -85,13 +97,10 @@ def test_compare():
     assert paper.compare(ours).z.item() == pytest.approx(expected)
 
 
-def test_readme_has_the_current_verdict():
-    v = collections.Counter(paper.stored_facts()["verdicts"])
-    sentence = (
-        f"Of {v.total()} checks, {v['agrees']} agree, {v['differs']} differ and "
-        f"{v['not checkable']} cannot be made."
-    )
-    assert sentence in " ".join((ROOT / "README.md").read_text("utf-8").split())
+def test_readme_has_the_current_verdicts():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    for kind, n in paper.stored_facts()["kinds"].items():
+        assert f"| {kind} | {n['agrees']} of {n['agrees'] + n['differs']} |" in readme
 
 
 def test_reference_pages_are_complete():
@@ -107,10 +116,14 @@ def test_every_citation_and_equation_is_there():
     notebooks = map(pages.read, pages.executable_pages().values())
     text = " ".join(" ".join(c.source for nb in notebooks for c in nb.cells).split())
     assert sorted(re.findall(r"\\tag\{(\d)\}", text)) == list("123456789")
-    entries = (ROOT / "book" / "references.bib").read_text("utf-8").split("@")
+    entries = (ROOT / "book" / "references.bib").read_text("utf-8").split("@")[1:]
+    by_key = {re.search(r"\{(\w+),", entry)[1]: entry for entry in entries}
+    text += " ".join(path.read_text("utf-8") for path in ROOT.glob("book/*.md"))
+    assert "bibliography.md)" not in text  # each leads to its own entry
     cited = re.findall(
-        r"\[(?:de )?([^\s\[,]+)[^\[\]]*(\d{4})\)?\]\([./a-z]*bibliography", text
+        r"\[(?:de )?([^\s\[,]+)[^\[\]]*(\d{4})\)?\]\([./a-z]*bibliography.md#(\w+)", text
     )
-    assert len(cited) > 5
-    for author, year in cited:
-        assert any(author in entry and f"{{{year}}}" in entry for entry in entries)
+    assert len(cited) > 15
+    for author, year, key in cited:
+        assert author in by_key[key]
+        assert f"{{{year}}}" in by_key[key]

@@ -109,10 +109,22 @@ def test_the_papers_figures_and_tables(page):
 
 def test_the_report(page):
     visit(page, "book/reproduction.html")
-    table = page.locator("#the-checks tbody tr td:last-child").all_inner_texts()
+    table = page.locator("#the-checks tbody tr td:last-child").all_text_contents()
+    table = [text.strip() for text in table]
     assert {v: table.count(v) for v in table} == paper.stored_facts()["verdicts"]
     cells = page.locator("#the-checks tr:has-text('Table 1:') td:last-child")
+    assert cells.first.is_hidden()
+    page.locator("#the-checks summary", has_text="Table 1").click()
     assert cells.all_inner_texts() == ["agrees"] * 24
+    assert "Not seen" not in page.locator("#what-differs table").inner_text()
+
+
+def test_a_citation_leads_to_its_entry(page):
+    visit(page, "book/existence.html")
+    title = page.locator("meta[name=citation_title]").get_attribute("content")
+    assert title == "When there is no estimate"
+    page.get_by_role("link", name="Xiao and Hudgens").click()
+    assert "Hudgens" in page.locator(".citation:target").inner_text()
 
 
 @pytest.mark.parametrize(
