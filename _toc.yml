@@ -22,6 +22,7 @@ parts:
       - file: notebooks/other_tests
       - file: notebooks/recorded_data
       - file: book/known_bias
+      - file: notebooks/family
       - file: notebooks/after_the_test
   - caption: Use it
     numbered: 1
