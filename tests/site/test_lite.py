@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from browser import visit
 from oracles import ROOT
+from playwright.sync_api import expect
 
 import dtcode
 from dtcode.paper import pages
@@ -42,11 +43,11 @@ def run_all(tab):
     """Return all that the cells print."""
     tab.get_by_role("menuitem", name="Run", exact=True).click()
     tab.locator(".lm-Menu-itemLabel").get_by_text("Run All Cells", exact=True).click()
-    waiting = tab.locator(".jp-InputPrompt", has_text="*").first
-    waiting.wait_for(state="attached")
-    waiting.wait_for(state="detached")
+    last = tab.locator(".jp-CodeCell .jp-InputPrompt").last
+    finished = last.filter(has_text=re.compile(r"\d"))
+    finished.or_(tab.get_by_text("Traceback")).first.wait_for(state="attached")
     text = " ".join(tab.locator(".jp-OutputArea-output").all_text_contents())
-    assert "Traceback" not in text
+    assert "Traceback" not in text, text[-2000:]
     return text
 
 
@@ -58,10 +59,11 @@ def test_a_chapter_with_a_changed_parameter(page):
 
     def native(rho):
         sample = dtcode.Scenario(1, 150, 1, rho).sample(np.random.default_rng(0))
-        return f"{dtcode.ignorability_test(sample, n_resamples=50, rng=0).statistic:.4f}"
+        gap = dtcode.npmle(sample).cdf(sample.x) - dtcode.ecdf(sample).cdf(sample.x)
+        return f"{np.abs(gap).max():.4f}"
 
     assert found == native(2) != native(6)
-    assert tab.locator(".jp-OutputArea img").count() == 4
+    expect(tab.locator(".jp-OutputArea img")).to_have_count(4)
 
 
 @needs_pyodide
@@ -69,8 +71,8 @@ def test_an_analysts_file(page):
     drawn = dtcode.Scenario(2, 120, 1, 2).sample(5)
     table = pd.DataFrame({"x": drawn.x, "u": drawn.u, "v": drawn.v, "cases": 2})
     tab = press_the_button(page, "notebooks/your_data")
-    sent = []
-    tab.context.on("request", lambda request: request.post_data and sent.append(request))
+    answers = []
+    tab.context.on("response", lambda r: r.request.method != "GET" and answers.append(r))
     dropped = tab.evaluate_handle(
         """text => {
             const transfer = new DataTransfer();
@@ -94,8 +96,9 @@ def test_an_analysts_file(page):
     for line in "D_n", "p-value", "Median":
         assert re.search(rf"^{line}  .*", str(native), re.M)[0] in text
     assert "synthetic example" not in text
-    assert tab.locator(".jp-OutputArea img").count() == 3
-    assert not sent
+    expect(tab.locator(".jp-OutputArea img")).to_have_count(3)
+    # The kernel reads files through requests, which the tab answers by itself.
+    assert {answer.from_service_worker for answer in answers} == {True}
 
 
 @pytest.mark.parametrize("name", pages.executable_pages())
