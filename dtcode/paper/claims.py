@@ -18,7 +18,7 @@ from . import published
 from .tables import CELL, binomial_z, compare
 
 Z_LIMIT = 3.5  # a hundred honest comparisons all stay within it 95 times in 100
-_SAMPLING = f"sampling: ±{Z_LIMIT} s.e."
+SAMPLING = f"sampling: ±{Z_LIMIT} s.e."
 KINDS = TABLE, RESULT, WORDS, FORMULA = (
     "Table 1",
     "Results on the real data",
@@ -130,7 +130,7 @@ def _equation_5() -> Claim:
     )
 
 
-def _rounds_to(ours: float, printed: float, digits: int) -> tuple[str, bool]:
+def rounds_to(ours: float, printed: float, digits: int) -> tuple[str, bool]:
     """Judge a number that is not random: it must round to the printed one."""
     half = 0.5 / 10**digits
     return f"rounding: ±{half:.{digits + 1}f}", bool(abs(ours - printed) <= half)
@@ -142,7 +142,7 @@ def _model_claims() -> Iterator[Claim]:
         scenario = Scenario(model, width=width, rho=rho)
         ours = 100 * scenario.truncation_rate
         subject = f"Truncated: M{model}, ς={width:g}, ρ={rho}"
-        yield Claim(subject, f"{percent} %", f"{ours:.1f} %", *_rounds_to(ours, percent, 0))
+        yield Claim(subject, f"{percent} %", f"{ours:.1f} %", *rounds_to(ours, percent, 0))
         curves[model, width, rho] = scenario.sampling_probability(t) / (1 - ours / 100)
         truncated[model, width, rho] = ours
 
@@ -155,7 +155,7 @@ def _model_claims() -> Iterator[Claim]:
 
     worst = float(max(errors))
     text = f"largest z = {worst:.1f}, at x = 0.3"
-    yield Claim("Equations (8) and (9)", "give G", text, _SAMPLING, worst <= Z_LIMIT)
+    yield Claim("Equations (8) and (9)", "give G", text, SAMPLING, worst <= Z_LIMIT)
     text = f"in {sum(map(bool, supports))} of {len(supports)} cases"
     yield Claim("Ranges of U and V", "V can be below U in M2", text, "exact", all(supports))
     slope = {key: np.diff(curve) for key, curve in curves.items()}
@@ -195,7 +195,7 @@ def _table_claims(compared: pd.DataFrame) -> Iterator[Claim]:
         )
         close = bool(np.all(np.abs(cell[["z", "z_discarded"]].to_numpy()) <= Z_LIMIT))
         subject = f"Table 1: M{model}, n={n}, ς={width:g}, ρ={rho:g}"
-        yield Claim(subject, theirs, ours, _SAMPLING, close, TABLE)
+        yield Claim(subject, theirs, ours, SAMPLING, close, TABLE)
 
 
 def _largest_excess(null: pd.DataFrame) -> float:
@@ -296,7 +296,7 @@ def _results(printed: Mapping[str, float], ours: Mapping[str, float]) -> Iterato
     for key, subject in ("statistic", "$D_n$"), ("truncation_rate", r"$1-\alpha_n$"):
         if key in printed:
             texts = f"{printed[key]:.4f}", f"{ours[key]:.6f}"
-            yield Claim(subject, *texts, *_rounds_to(ours[key], printed[key], 4))
+            yield Claim(subject, *texts, *rounds_to(ours[key], printed[key], 4))
 
     size, lost = published.N_RESAMPLES, printed.get("n_discarded", 0)
     usable = ours["n_resamples"] - ours["n_discarded"]
@@ -306,19 +306,19 @@ def _results(printed: Mapping[str, float], ours: Mapping[str, float]) -> Iterato
     mine_p = f"{ours['pvalue']:.4f}" if ours["pvalue"] else f"< 1/{usable}"
     close = bool(abs(ours["pvalue"] - printed["pvalue"]) <= Z_LIMIT * error)
     close &= (ours["pvalue"] <= 0.05) == (printed["pvalue"] <= 0.05)
-    basis = f"{_SAMPLING}, and the same side of 0.05"
+    basis = f"{SAMPLING}, and the same side of 0.05"
     yield Claim("p-value", f"{printed['pvalue']:.4f}", mine_p, basis, close)
     if lost:
         share = ours["n_discarded"] / ours["n_resamples"]
         z = binomial_z(share, ours["n_resamples"], lost / size, size)
         subject = f"resamples discarded, of {size}"
         yield Claim(
-            subject, f"{lost}", f"{share * size:.0f}", _SAMPLING, bool(abs(z) <= Z_LIMIT)
+            subject, f"{lost}", f"{share * size:.0f}", SAMPLING, bool(abs(z) <= Z_LIMIT)
         )
     ratio = ours["largest_ratio"]
     if theirs := printed.get("largest_ratio"):
         close = bool(abs(ratio - theirs) <= Z_LIMIT * theirs / np.sqrt(2 * size))
-        yield Claim("largest error ratio", f"{theirs}", f"{ratio:.2f}", _SAMPLING, close)
+        yield Claim("largest error ratio", f"{theirs}", f"{ratio:.2f}", SAMPLING, close)
     if least := printed.get("ratio_exceeds"):
         texts = f"over {least}", f"{ratio:.1f}"
         yield Claim("largest error ratio", *texts, "exact", ratio > least)
