@@ -1,10 +1,12 @@
 """What the book's pages need beyond the statistics: published values, tables, prose."""
 
 from . import published
-from .claims import Claim, application_claims, simulation_claims
+from .claims import Claim
 from .display import literal, save_figure, say, setup, show_table
 from .facts import error_ratio, measure_applications, stored_facts
 from .interactive import bootstrap_explorer, explorer, window_explorer
+from .section3 import simulation_claims
+from .section4 import application_claims
 from .tables import compare, grid, rate_table, save_table, study
 
 __all__ = [
