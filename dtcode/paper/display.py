@@ -28,7 +28,8 @@ def literal(text: object) -> None:
     """Show a message exactly as it is, wrapped to the page: it may hold users' text."""
     display(
         HTML(
-            '<pre class="mathjax_ignore tex2jax_ignore" style="white-space: pre-wrap">'
+            '<pre class="mathjax_ignore tex2jax_ignore" '
+            'style="white-space: pre-wrap; word-break: normal">'
             f"{html.escape(str(text))}</pre>"
         )
     )
