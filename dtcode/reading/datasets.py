@@ -108,6 +108,9 @@ def load_dataset(name: str) -> Sample:
     DataUnavailableError
         If the file cannot be had, or is not the expected one.
     """
+    refuse_in_browser(
+        "Loading the real data", "Read their pages in the book", DataUnavailableError
+    )
     import rdata
 
     _checks.choice("name", name, DATASETS)
@@ -142,9 +145,6 @@ def example_file(name: Literal["registry", "delays"] = "registry") -> Path:
 
 
 def _contents(file: _File) -> bytes:
-    refuse_in_browser(
-        "Loading the real data", "Read their pages in the book", DataUnavailableError
-    )
     if folder := os.environ.get("DTCODE_DATA"):
         path = Path(folder) / file.name
         if not _is_intact(path, file):
