@@ -189,10 +189,12 @@ def _trend_claims(rates: pd.DataFrame, uniform: str) -> Iterator[Claim]:
             *(pairs[f"{c}_{s}"] for s in "xy" for c in ("rejection_rate", "kept"))
         )
         main = pairs["level"].to_numpy() == 0.05  # a cell's three rates are dependent
+        pooled = z[main].sum() / np.sqrt(main.sum())
         yield Claim(
             subject,
             statement,
-            f"in {np.sum(z > 0)} of {len(z)} pairs of rates, {np.sum(z == 0)} tied",
+            f"in {np.sum(z > 0)} of {len(z)} pairs; pooled z = {pooled:+.1f}, worst "
+            f"{z.min():+.1f}",
             "sampling: a trend",
-            bool(z[main].sum() / np.sqrt(main.sum()) > Z_LIMIT and z.min() >= -Z_LIMIT),
+            bool(pooled > Z_LIMIT and z.min() >= -Z_LIMIT),
         )

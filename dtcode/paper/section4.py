@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..estimation.resampling import too_many_lost
 from . import published
 from .claims import FORMULA, RESULT, SAMPLING, Z_LIMIT, Claim, rounds_to
 from .tables import binomial_z
@@ -81,7 +82,10 @@ def _results(printed: Mapping[str, float], ours: Mapping[str, float]) -> Iterato
     close = bool(abs(ours["pvalue"] - printed["pvalue"]) <= Z_LIMIT * error)
     close &= (ours["pvalue"] <= 0.05) == (printed["pvalue"] <= 0.05)
     basis = f"{SAMPLING}, and the same side of 0.05"
-    yield Claim("p-value", f"{printed['pvalue']:.4f}", mine_p, basis, close)
+    caveat = ""
+    if too_many_lost(int(ours["n_discarded"]), int(ours["n_resamples"])):
+        caveat = f", from the {100 * usable / ours['n_resamples']:.0f} % of resamples kept"
+    yield Claim("p-value", f"{printed['pvalue']:.4f}", mine_p + caveat, basis, close)
     if lost:
         share = ours["n_discarded"] / ours["n_resamples"]
         z = binomial_z(share, ours["n_resamples"], lost / size, size)
@@ -94,8 +98,8 @@ def _results(printed: Mapping[str, float], ours: Mapping[str, float]) -> Iterato
         close = bool(abs(ratio - theirs) <= Z_LIMIT * theirs / np.sqrt(2 * size))
         yield Claim("largest error ratio", f"{theirs}", f"{ratio:.2f}", SAMPLING, close)
     if least := printed.get("ratio_exceeds"):
-        texts = f"over {least}", f"{ratio:.1f}"
-        yield Claim("largest error ratio", *texts, "exact", ratio > least)
+        texts = f"over {least}", f"{ratio:.1f}{caveat}"
+        yield Claim("largest error ratio", *texts, "as stated", ratio > least)
 
 
 def _statements(
@@ -117,10 +121,10 @@ def _statements(
             f["statistic"] < 0.05,
         )
         yield Claim(
-            "$G_n$",
+            "the true $G$",
             "roughly constant",
-            f"{f['lowest_bias']:.2f} to {f['highest_bias']:.2f} times $\\alpha_n$",
-            "none: it is too noisy to show either way",
+            f"$G_n$ is {f['lowest_bias']:.2f} to {f['highest_bias']:.2f} times $\\alpha_n$",
+            "none: $G_n$ is too noisy to show either way",
             None,
         )
         return
