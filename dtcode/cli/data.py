@@ -125,9 +125,11 @@ def _recording() -> Iterator[list[warnings.WarningMessage]]:
     """Print warnings, and keep them, so that the JSON and the report have them too."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        yield caught
-    for warning in caught:
-        complain("warning", warning.message)
+        try:
+            yield caught
+        finally:  # a warning may explain the error that follows it
+            for warning in caught:
+                complain("warning", warning.message)
 
 
 def _with_warnings(analysis: Analysis, caught: list[warnings.WarningMessage]) -> Analysis:
