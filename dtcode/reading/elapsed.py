@@ -210,14 +210,21 @@ def _doubt_last_period(dates: Mapping[str, Dates]) -> None:
     for name in sorted({"start", "end"} & set(dates)):
         limit = dates[name]
         if name == "start":
-            spare = days[0] - limit.day
+            edge, beyond = limit.day, limit.day - 1
+            spare = days[0] - edge
         else:
-            spare = limit.day + limit.n_days - 1 - days[-1]
-        if np.any((spare > 0) & (spare < step - 1)):
+            edge, beyond = limit.day + limit.n_days - 1, limit.day + limit.n_days
+            spare = edge - days[-1]
+        inside = (spare > 0) & (spare < step - 1)
+        if step >= 365:  # a year may go by its middle
+            inside &= Grain.YEAR.count(edge) == Grain.YEAR.count(beyond)
+        if inside.any():
             warn(
                 f"The events are at least {step:.0f} days apart, as if each date stood for "
                 f"a period, and {name} falls inside one. If that period was only partly "
-                f"recorded, move {name} to leave it out, and give {switch('omit_outside')}."
+                f"recorded, move {name} to leave it out, and give "
+                f"{switch('omit_outside')}. If the dates are exact, ignore this.",
+                doubt="dates",
             )
 
 

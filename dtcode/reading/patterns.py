@@ -12,7 +12,8 @@ from .notices import warn
 
 def warn_of_pile_up(x: Floats, u: Floats, v: Floats) -> None:
     """Warn if values were probably capped at a limit, which is censoring."""
-    for side, limit in ("lower", u), ("upper", v):
+    cap = np.full(len(x), np.nanmax(x, initial=-np.inf))
+    for side, limit in ("its lower limit", u), ("its upper limit", v), ("its maximum", cap):
         usable = np.isfinite(limit) & np.isfinite(x) & (x != 0)  # zeros pile up honestly
         gaps = np.abs(x[usable] - limit[usable])
         n_on_limit = int(np.sum(gaps == 0))
@@ -20,13 +21,14 @@ def warn_of_pile_up(x: Floats, u: Floats, v: Floats) -> None:
             continue
         # On a coarse scale, every other distance from the limit is common too.
         commonest = np.unique(gaps[gaps > 0], return_counts=True)[1].max(initial=0)
-        if n_on_limit >= 4 * (commonest + 1) and 0 < commonest <= max(len(x) / 20, 1):
+        if n_on_limit >= 3 * (commonest + 1) and 0 < commonest <= max(len(x) / 20, 1):
             warn(
-                f"x equals its {side} limit in {n_on_limit:,} of {len(x):,} cases, far "
-                "more than chance allows. If they were cut off at the limit, they are "
+                f"x equals {side} in {n_on_limit:,} of {len(x):,} cases, far "
+                "more than chance allows. If they were cut off there, they are "
                 "censored, and all the results are wrong: censoring is not handled.",
                 doubt="censoring",
             )
+            return
 
 
 def warn_of_running_totals(
@@ -42,8 +44,12 @@ def warn_of_running_totals(
     advice = "Each row must count new cases only: take differences first."
     if re.search(r"cum|kum|running", name, re.I):
         warn(f"Column {name!r} looks like running totals. {advice}", doubt="counts")
-    elif np.sum(steps > 0) >= 8:  # a rising density does this too, so it is no doubt
-        warn(f"Column {name!r} never falls as x grows. Are they running totals? {advice}")
+    elif np.sum(steps > 0) >= 8:
+        warn(
+            f"Column {name!r} never falls as x grows, like running totals. {advice} If it "
+            "does already, ignore this.",
+            doubt="counts",
+        )
 
 
 def warn_of_codes(name: str, column: Column, where: RowNames) -> None:

@@ -50,7 +50,8 @@ def warn_of_unused(table: Table, truncation: str) -> None:
             warn(
                 f"Column {name!r} looks like a censoring status. Censoring is not handled: "
                 "every x is taken as exact, so if some are censored, all the results are "
-                "wrong. Dropping those rows is no cure; use a method for censored data.",
+                "wrong. Dropping those rows is no cure; use a method for censored data. "
+                "If the column means something else, rename it.",
                 doubt="censoring",
             )
         if truncation not in _DROPPED or not _is_named(name, _DROPPED[truncation]):
@@ -94,6 +95,8 @@ def _is_status(name: str, column: Column) -> bool:
     if not _is_named(name, f"{_STATUS}|{_MAYBE_STATUS}"):
         return False
     cells = {text.strip().lower() for text in _distinct(column)}
+    if cells <= {"confirmed", "probable", "possible", "suspected"}:  # a case's certainty
+        return False
     if _is_named(name, _STATUS):
         return 2 <= len(cells) <= 4 or any(re.fullmatch(_CENSORED, c) for c in cells)
     if "limit" in name.lower() and cells in ({"true", "false"}, {"0", "1"}, {"yes", "no"}):

@@ -240,9 +240,8 @@ def _corrected(
         finding = error.finding.replace("\n", " ")
         notes.append(
             f"{finding} The score test cannot see a bias between unlinked groups. For a "
-            "corrected estimate within the largest, run again on its rows alone. For one "
-            f"of the whole range, assume a shape for the bias, as {option('loglinear', 1)} "
-            "does."
+            "corrected estimate within the largest, run again on its rows alone. One "
+            f"of the whole range needs an assumption, as with {option('loglinear')}."
         )
     except ConvergenceError:
         notes.append("The NPMLE could not be computed accurately.")

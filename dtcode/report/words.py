@@ -128,7 +128,7 @@ def _size(analysis: "Analysis") -> list[str]:
     gap = analysis.gap
     if gap is None:
         if analysis.loglinear:
-            return ["There is no NPMLE, so its size can be had only by an assumption."]
+            return ["With no NPMLE, the size of a bias can be had only by assumption."]
         return ["Its size is unknown, since there is no corrected estimate."]
     share = float(analysis.result.null_fit.cdf(gap.location))
     size = (

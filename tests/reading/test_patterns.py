@@ -42,6 +42,20 @@ def test_values_capped_at_a_limit(side, cap):
         read_sample(table)
 
 
+def test_values_capped_at_a_limit_that_was_not_given():
+    x = np.random.default_rng(0).lognormal(size=200).clip(max=3).round(2)
+    with pytest.warns(ReadingWarning, match="x equals its maximum"):
+        read_sample({"x": x, "u": 0}, truncation="left")
+
+
+def test_the_reason_for_an_error_is_not_lost(cli):
+    pd.DataFrame({"a": "2020-01", "b": ["2020-02", "2020-03"]}).to_csv("a.csv")
+    dates = "--origin", "a", "--event", "b", "--start", "2020-01", "--end", "2020-03-15"
+    status, _, errors = cli("test", "a.csv", *dates)
+    assert status == 1
+    assert errors.index("Only whole months") < errors.index("after end")
+
+
 @given(st.integers(0, 10**6), st.integers(1, 30), st.floats(0.01, 0.9))
 def test_whole_days_on_a_limit_are_no_pile_up(seed, width, rate):
     rng = np.random.default_rng(seed)
@@ -68,6 +82,7 @@ def test_a_status_by_its_name_or_its_cells(name, cells):
 
 def test_other_statuses_are_left_alone():
     others = {"marital_status": ["single", "wed"], "state": ["CA", "OR"], "l_arm": [0, 1]}
+    others["status"] = ["Confirmed", "Probable"]
     assert len(read_sample({"x": [2, 3], "u": 1, "v": 5, **others})) == 2
 
 
