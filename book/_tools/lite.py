@@ -22,8 +22,7 @@ import nbformat
 import dtcode
 from dtcode.paper import pages, parameters
 
-PYODIDE = "0.27.7"
-_OFFICIAL = f"https://cdn.jsdelivr.net/pyodide/v{PYODIDE}/full/pyodide.js"
+PYODIDE = "0.27.7"  # of a local copy; without one, the kernel loads its own default, 0.27.6
 _RUNTIME = ["pyodide.js", "pyodide.asm.js", "pyodide.asm.wasm", "python_stdlib.zip"]
 _SCIENCE = ["numpy", "scipy", "pandas", "matplotlib"]
 _FOR_THE_KERNEL = ["micropip", "ssl", "sqlite3", "ipython", "jedi"]
@@ -125,12 +124,15 @@ def build(target: Path) -> None:
     _jupyterlite(target)
     wheels = [_pack_dtcode(target / _KERNEL)]
     wheels += [_pack_installed(name, target / _KERNEL) for name in _PURE_PYTHON]
-    pyodide_url = _OFFICIAL
+    kernel = {
+        "disablePyPIFallback": True,
+        "loadPyodideOptions": {"packages": [*_SCIENCE, *(f"./{w}" for w in wheels)]},
+    }
     if folder := os.environ.get("DTCODE_PYODIDE"):
         _copy_pyodide(Path(folder), target / "pyodide")
-        pyodide_url = "./pyodide/pyodide.js"
+        kernel["pyodideUrl"] = "./pyodide/pyodide.js"
     _write_pages(target)
-    _configure(target / "jupyter-lite.json", pyodide_url, [f"./{w}" for w in wheels])
+    _configure(target / "jupyter-lite.json", kernel)
 
 
 def _jupyterlite(target: Path) -> None:
@@ -152,15 +154,11 @@ def _jupyterlite(target: Path) -> None:
         raise RuntimeError(f"JupyterLite could not be built:\n{done.stdout}{done.stderr}")
 
 
-def _configure(path: Path, pyodide_url: str, wheels: list[str]) -> None:
+def _configure(path: Path, kernel: dict[str, Any]) -> None:
     config = json.loads(path.read_text(encoding="utf-8"))
     data = config["jupyter-config-data"]
     plugins = data.setdefault("litePluginSettings", {})
-    plugins.setdefault(f"{_EXTENSION}:kernel", {}).update(
-        pyodideUrl=pyodide_url,
-        disablePyPIFallback=True,
-        loadPyodideOptions={"packages": [*_SCIENCE, *wheels]},
-    )
+    plugins.setdefault(f"{_EXTENSION}:kernel", {}).update(kernel)
     data.update(
         appName="dtcode",
         contentsAllJsonFile="all.json",
