@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
-from .._typing import Floats, Seed
+from .._typing import Floats, Ints, Seed
 from ..estimation import backend, resampling
 from ..estimation.estimate import ConfidenceInterval, StepEstimate
 from ..estimation.intervals import distinct_ranks, percentile_interval, resampled_cdfs
@@ -79,24 +79,9 @@ class LogLinearFit(StepEstimate):
         ConfidenceInterval
             The pair ``(low, high)``.
         """
-        w, n_usable = self.sample.windows, []
-
-        def refit(generator: np.random.Generator, size: int) -> Floats:
-            rows, values = resampling.simple(w, generator, size, screen=False)
-            fitted, bias = self.refit(rows, values)
-            n_usable.append(len(bias))
-            return null_mass(values[fitted], bias)
-
-        def batches() -> Iterator[Floats]:
-            yield from resampled_cdfs(refit, w.n, ranks, n_resamples, rng)
-            consequence = "The rest may understate the error."
-            remedy = "A lower degree, or more rows, would help."
-            resampling.review_discards(
-                sum(n_usable), n_resamples, consequence, remedy, needed="log-linear fit"
-            )
-
         ranks, index = distinct_ranks(self, t)
-        return percentile_interval(batches(), index, n_resamples, confidence_level)
+        batches = self._resampled(ranks, n_resamples, rng)
+        return percentile_interval(batches, index, n_resamples, confidence_level)
 
     def refit(
         self, rows: NDArray[Any], values: NDArray[Any]
@@ -125,6 +110,25 @@ class LogLinearFit(StepEstimate):
         centred = (functions - (functions @ self.mass)[:, None]) * self.mass
         through_theta = centred @ self.model.basis.T @ self._influence
         return np.asarray(np.sum(((centred / w.ties)[:, w.value] - through_theta) ** 2, 1))
+
+    def _resampled(self, ranks: Ints, n_resamples: int, rng: Seed) -> Iterator[Floats]:
+        w, n_usable = self.sample.windows, 0
+
+        def masses(generator: np.random.Generator, size: int) -> Floats:
+            rows, values = resampling.simple(w, generator, size, screen=False)
+            fitted, bias = self.refit(rows, values)
+            return null_mass(values[fitted], bias)
+
+        for curves in resampled_cdfs(masses, w.n, ranks, n_resamples, rng):
+            n_usable += len(curves)
+            yield curves
+        resampling.review_discards(
+            n_usable,
+            n_resamples,
+            consequence="The rest may understate the error.",
+            remedy="A lower degree, or more rows, would help.",
+            needed="log-linear fit",
+        )
 
     @cached_property
     def _influence(self) -> Floats:
