@@ -77,7 +77,8 @@ class LogLinearFit(StepEstimate):
         Returns
         -------
         ConfidenceInterval
-            The pair ``(low, high)``.
+            The pair ``(low, high)``. Where few values lie beyond ``t`` it is too short,
+            and where none does it has no width.
         """
         ranks, index = distinct_ranks(self, t)
         batches = self._resampled(ranks, n_resamples, rng)
