@@ -43,8 +43,8 @@ def run_all(tab):
     """Return all that the cells print."""
     tab.get_by_role("menuitem", name="Run", exact=True).click()
     tab.locator(".lm-Menu-itemLabel").get_by_text("Run All Cells", exact=True).click()
-    last = tab.locator(".jp-CodeCell .jp-InputPrompt").last
-    finished = last.filter(has_text=re.compile(r"\d"))
+    # A folded cell shows no number, so go by the last one's output.
+    finished = tab.locator(".jp-CodeCell").last.locator(".jp-OutputArea-output")
     finished.or_(tab.get_by_text("Traceback")).first.wait_for(state="attached")
     text = " ".join(tab.locator(".jp-OutputArea-output").all_text_contents())
     assert "Traceback" not in text, text[-2000:]
