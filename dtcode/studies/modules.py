@@ -2,9 +2,10 @@
 
 import functools
 import hashlib
+import os
 import sys
 import sysconfig
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib.machinery import EXTENSION_SUFFIXES, PathFinder
 from pathlib import Path
 from types import ModuleType
@@ -14,35 +15,44 @@ LIBRARIES = (
     str(Path(__file__).parents[1]),
     *(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib")),
 )
+_LIBRARY_FOLDERS = {*LIBRARIES, *map(os.path.realpath, LIBRARIES)}
 
 
 def own_modules() -> dict[str, ModuleType]:
     """List them by name. A script or a notebook is not among them."""
-    return {
-        name: module
-        for name, module in list(sys.modules.items())
-        if is_own(module) and module.__name__ == name not in _SCRIPTS
-    }
+    found = {}
+    for name, module in list(sys.modules.items()):
+        if name in _SCRIPTS or not is_own(module):
+            continue
+        if module.__name__ == name:  # any other entry is an alias
+            found[name] = module
+    return found
 
 
 def is_own(module: object) -> bool:
     """Tell whether a module's code is somewhere other than among the libraries."""
     if not isinstance(module, ModuleType):
         return False
-    about = vars(module)
-    # A folder with no __init__.py has no file.
-    place = about.get("__file__") or next(iter(about.get("__path__") or ()), None)
+    return is_own_place(vars(module).get("__file__"), vars(module).get("__path__"))
+
+
+def is_own_place(file: str | None, folders: Iterable[str] | None) -> bool:
+    """Tell the same from a module's file, or from its folders if it has no __init__.py."""
+    place = file or next(iter(folders or ()), None)
     return isinstance(place, str) and not _is_installed(place)
 
 
 @functools.cache
 def _is_installed(place: str) -> bool:
-    path = Path(place)
     if place.endswith(tuple(EXTENSION_SUFFIXES)):  # compiled code cannot be reloaded
         return True
-    if {"site-packages", "dist-packages"} & set(path.parts):
-        return True
-    return any(path.is_relative_to(folder) for folder in LIBRARIES)
+    # A link may lead to Python's folder, as in Homebrew, or out of it, as in Debian.
+    for path in Path(place), Path(place).resolve():
+        if {"site-packages", "dist-packages"} & set(path.parts):
+            return True
+        if any(path.is_relative_to(folder) for folder in _LIBRARY_FOLDERS):
+            return True
+    return False
 
 
 def source_hashes(known: Mapping[str, str]) -> dict[str, str]:

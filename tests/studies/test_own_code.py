@@ -1,6 +1,7 @@
 """A study runs the reader's code as it is now, on any workers."""
 
 import importlib
+import subprocess
 import sys
 
 import pytest
@@ -176,3 +177,18 @@ def test_workers_that_are_threads_leave_the_modules_alone(reader):
         shared = study(names["trial"], scheduler=threads)
     assert_frame_equal(shared, study(names["trial"], workers=1))
     assert sys.modules["helper"] is names["helper"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="an account may not make links")
+def test_the_standard_library_is_known_through_a_link(tmp_path):
+    (tmp_path / "link").symlink_to(sys.base_prefix)
+    (tmp_path / "helper.py").touch()
+    code = (
+        f"import sys; sys.base_prefix = {str(tmp_path / 'link')!r}\n"
+        "import helper, statistics, sysconfig\n"
+        "from dtcode.studies import modules\n"
+        "assert sysconfig.get_path('stdlib').startswith(sys.base_prefix)\n"
+        "print(*modules.own_modules())"
+    )
+    found = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
+    assert found.split() == ["helper"]
