@@ -17,8 +17,8 @@ from ..inference.loglinear import LogLinearFit
 from ..inference.options import Options
 from . import checkpoints
 from .checkpoints import Key, Row, digest, open_checkpoints
-from .identity import describe
 from .loop import FIT, Cell, run_cells
+from .old_keys import describe
 from .scenarios import Scenario
 
 _CELL = ["model", "n", "width", "rho", "target_a", "target_b"]

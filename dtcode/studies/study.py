@@ -13,8 +13,8 @@ from .._notes import warn
 from ..estimation.errors import NoAnswerError
 from . import checkpoints
 from .checkpoints import Key, Row, digest, open_checkpoints
-from .identity import describe
 from .loop import FIT, Cell, run_cells
+from .old_keys import describe
 
 Trial = Callable[[Any, np.random.Generator], Mapping[str, Any]]
 _OWN_COLUMNS = ("design", "trial", "outcome")
