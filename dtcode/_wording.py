@@ -3,7 +3,7 @@
 import contextlib
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,6 +40,13 @@ def options(*names: str) -> str:
     """Spell a list of options: "x, u and v"."""
     *others, last = map(option, names)
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def some_of(names: Iterable[str], most: int = 5) -> str:
+    """Write "a, b and 3 more"."""
+    ordered = sorted(names)
+    text = ", ".join(ordered[:most])
+    return f"{text} and {len(ordered) - most:,} more" if len(ordered) > most else text
 
 
 def switch(name: str) -> str:

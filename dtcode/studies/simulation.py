@@ -15,10 +15,11 @@ from ..estimation.resampling import NoUsableResampleError
 from ..inference.ignorability import ignorability_test
 from ..inference.loglinear import LogLinearFit
 from ..inference.options import Options
-from . import checkpoints
-from .checkpoints import Key, Row, digest, open_checkpoints
+from . import checkpoints, old_keys
+from .checkpoints import Checkpoint, Row, digest
+from .identity import Variables
 from .loop import FIT, Cell, run_cells
-from .old_keys import describe
+from .reuse import Folder
 from .scenarios import Scenario
 
 _CELL = ["model", "n", "width", "rho", "target_a", "target_b"]
@@ -96,8 +97,9 @@ def simulate(
     cells = [_cell(s, n_resamples, seed, options[s]) for s in scenarios]
     stores = []
     if checkpoint:
-        keys = [_key(s, n_resamples, seed, options[s]) for s in scenarios]
-        stores = open_checkpoints(checkpoint, keys, n_trials)
+        folder = Folder(checkpoint)
+        stores = [_open(folder, s, n_resamples, seed, options[s]) for s in scenarios]
+        folder.report(stores, n_trials)
     found = run_cells(cells, stores, n_trials, workers, scheduler or None, progress)
 
     rows = [
@@ -199,7 +201,9 @@ def _trial(
     }
 
 
-def _key(scenario: Scenario, n_resamples: int, seed: int, options: Options) -> Key:
+def _open(
+    folder: Folder, scenario: Scenario, n_resamples: int, seed: int, options: Options
+) -> Checkpoint:
     """Describe what is known to affect a trial. The book's "Re-running" has the limits."""
     test = vars(options) | {"distance": options.distance_name}
     if options.null_bias:  # a function is known by its values
@@ -219,6 +223,8 @@ def _key(scenario: Scenario, n_resamples: int, seed: int, options: Options) -> K
         "revision": checkpoints.REVISION,
         "behaviour": digest(behaviour),
     }
+    variables = None
     if type(scenario) is not Scenario or callable(options.distance):
-        key["state"] = digest(describe([scenario, options.distance], fully=True))
-    return key
+        variables = Variables({"the scenario": scenario, "the distance": options.distance})
+    own = [scenario, options.distance]
+    return folder.open(key, variables, None, lambda: old_keys.state(own))

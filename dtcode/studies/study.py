@@ -11,10 +11,11 @@ import pandas as pd
 from .. import _arguments
 from .._notes import warn
 from ..estimation.errors import NoAnswerError
-from . import checkpoints
-from .checkpoints import Key, Row, digest, open_checkpoints
+from . import checkpoints, old_keys
+from .checkpoints import Checkpoint, Row, digest
+from .identity import Variables
 from .loop import FIT, Cell, run_cells
-from .old_keys import describe
+from .reuse import Folder
 
 Trial = Callable[[Any, np.random.Generator], Mapping[str, Any]]
 _OWN_COLUMNS = ("design", "trial", "outcome")
@@ -89,7 +90,9 @@ def run_study(
     ]
     stores = []
     if checkpoint:
-        stores = open_checkpoints(checkpoint, [_key(cell) for cell in cells], n_trials)
+        folder = Folder(checkpoint)
+        stores = [_open(folder, cell, trial, designs) for cell in cells]
+        folder.report(stores, n_trials)
     found = run_cells(cells, stores, n_trials, workers, scheduler or None, progress)
 
     table = pd.DataFrame(
@@ -133,9 +136,25 @@ def _plain(key: Any, value: Any) -> Any:
     return value
 
 
-def _key(cell: Cell) -> Key:
+def _open(
+    folder: Folder, cell: Cell, trial: Trial, designs: Mapping[str, Any]
+) -> Checkpoint:
     """Describe what is known to affect a trial. The book's "Re-running" has the limits."""
-    code = digest(describe(cell.trial, fully=False))
+    seed, name = cell.stream
+    old_code = old_keys.code(cell.trial) if folder.has_trials_of_0_3(name, seed) else None
+    key = {
+        "design": name,
+        "seed": seed,
+        "behaviour": _behaviour(cell),
+        "revision": checkpoints.REVISION,
+    }
+    # Only now have the imports within the trial run.
+    variables = Variables({"the trial": trial, "the design": designs[name]})
+    return folder.open(key, variables, old_code, lambda: old_keys.state(cell.trial))
+
+
+def _behaviour(cell: Cell) -> str:
+    """Hash the first trials, without any value that differs when they are repeated."""
     # A library may change its streams or its methods. Either is likely to show here.
     probes = cell.run([0, 1])
     first, again = (_rounded(rows, digits=9) for rows in (probes, cell.run([0, 1])))
@@ -150,15 +169,7 @@ def _key(cell: Cell) -> Key:
             )
         )
     steady = [{k: row[k] for k in row if k not in unsteady} for row in probes]
-    seed, name = cell.stream
-    return {
-        "design": name,
-        "seed": seed,
-        "code": code,
-        "behaviour": digest(_rounded(steady, digits=4)),
-        "state": digest(describe(cell.trial, fully=True)),  # now that its imports have run
-        "revision": checkpoints.REVISION,
-    }
+    return digest(_rounded(steady, digits=4))
 
 
 def _rounded(rows: list[Row], digits: int) -> list[Row]:

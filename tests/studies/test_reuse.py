@@ -1,10 +1,13 @@
 """What a checkpoint notices of the reader's edits, and what it says."""
 
+import contextlib
+import functools
 import importlib
 import itertools
 import shutil
 import sys
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import oracles
@@ -12,7 +15,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import dtcode
-from dtcode.studies import checkpoints
+from dtcode.studies import checkpoints, identity, old_keys
 
 # Too rare for the first trials to show.
 HELPER = "LEVEL = 0.02\ndef hit(z): return z < LEVEL"
@@ -171,7 +174,12 @@ def test_the_empty_string_is_no_checkpoint(tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="a key holds 3.11's bytecode")
+on_3_11 = pytest.mark.skipif(
+    sys.version_info[:2] != (3, 11), reason="a key holds 3.11's bytecode"
+)
+
+
+@on_3_11
 def test_a_checkpoint_of_0_3_0_is_reused_whole_and_then_watched(reader, tmp_path, capsys):
     old = shutil.copytree(oracles.DATA / "study_0.3.0", tmp_path / "old")
     before = {path: path.read_bytes() for path in old.glob("trials/*/*")}
@@ -195,6 +203,101 @@ def test_a_checkpoint_of_0_3_0_is_reused_whole_and_then_watched(reader, tmp_path
     finally:
         del sys.modules["old_helper"]
     assert all(path.read_bytes() == contents for path, contents in before.items())
+
+
+@on_3_11
+def test_a_checkpoint_of_0_4_0_is_compared_once(reader, capsys, monkeypatch):
+    old = shutil.copytree(oracles.DATA / "study_0.4.0", reader.folder, dirs_exist_ok=True)
+    before = {path: path.read_bytes() for path in old.glob("trials/*/*")}
+    helper = importlib.import_module("later_helper")
+    small = {"n_trials": 2, "workers": 1}
+    studies = [
+        functools.partial(dtcode.run_study, helper.trial, helper.designs, **small),
+        functools.partial(
+            dtcode.simulate,
+            dtcode.Scenario(n=30),
+            n_resamples=20,
+            distance=helper.kuiper,
+            **small,
+        ),
+    ]
+
+    def run(study):
+        assert_frame_equal(study(checkpoint=old / "trials"), study())
+        return capsys.readouterr().err.partition(": ")[2]
+
+    helper.LEVEL = 0.5000001  # too little to show in a result
+    assert run(studies[0]).startswith("Passed over 4 trials stored with a changed design")
+    helper.LEVEL = 0.5
+    for _ in range(2):
+        assert run(studies[0]).startswith("Reused 4 of 4 trials. Passed over 4 trials")
+        assert run(studies[1]) == "Reused 2 of 2 trials.\n"
+        monkeypatch.setattr(old_keys, "state", None)
+    assert all(path.read_bytes() == contents for path, contents in before.items())
+
+
+def test_each_module_of_a_package_is_visited_once(reader, study, monkeypatch):
+    for k in range(300):
+        imports = "".join(f"import part{j}\n" for j in range(max(k - 3, 0), k))
+        reader.write(f"part{k}.py", f"{imports}LEVEL = 0.02\ndef hit(z): return z < LEVEL")
+        importlib.import_module(f"part{k}")
+    spy = mock.Mock(side_effect=identity.names)
+    monkeypatch.setattr(identity, "names", spy)
+
+    def n_readings(n_modules):
+        spy.reset_mock()
+        source = f"import part{n_modules - 1} as top\ndef hit(z): return top.hit(z)"
+        said = study(reader.run(source + TRIAL)["trial"], n_trials=2)
+        return spy.call_count, said
+
+    assert n_readings(10)[0] * 30 >= n_readings(300)[0] >= 300
+    sys.modules["part0"].LEVEL = 0.5
+    assert "part0.LEVEL" in n_readings(300)[1]
+
+
+@pytest.mark.parametrize(
+    ("step", "named"),
+    [
+        ("helper.STARTED = 2", "helper.STARTED"),
+        ("helper.memo[1] = 2", "helper.memo"),
+        ("helper.settings['level'] = 2", "helper.settings"),
+        ("helper._frozen['level'] = 2", "helper.FROZEN, helper._frozen"),
+        ("helper.hit = lambda z: z < 0.02", "helper.hit"),
+        ("scale = 1.0", "scale"),
+    ],
+)
+def test_the_variable_that_changed_is_named(reader, study, step, named):
+    settings = """
+import types
+class Settings(dict):
+    __getattr__ = dict.get
+STARTED, memo, settings, _frozen = 1, {}, Settings(level=1), {}
+FROZEN = types.MappingProxyType(_frozen)
+"""
+    write_helper(reader, HELPER + settings)
+    names = reader.run(
+        "import helper\nscale = 1\ndef hit(z): return helper.hit(z * scale)" + TRIAL
+    )
+    study(names["trial"])
+    exec(step, names)
+    assert study(names["trial"]).endswith(f"trial or variable ({named}).\n")
+
+
+def test_what_cannot_be_read_is_named_when_trials_are_reused(reader, study):
+    more = """
+import sqlite3
+with open(__file__) as file:
+    pass
+connection = sqlite3.connect(":memory:")
+"""
+    write_helper(reader, HELPER + more)
+    names = reader.run(USES["at the top"] + TRIAL)
+    with contextlib.closing(names["helper"].connection):
+        assert study(names["trial"]) == ""
+        assert study(names["trial"]) == (
+            "Reused 200 of 200 trials. A change within helper.connection would not be "
+            "noticed.\n"
+        )
 
 
 def test_what_a_closure_holds_is_noticed(study):

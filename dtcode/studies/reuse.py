@@ -1,0 +1,160 @@
+"""Decide which of a folder's stored trials fit a study, and tell the reader."""
+
+import collections
+import contextlib
+import os
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+from .._wording import some_of
+from . import checkpoints, identity, modules
+from .checkpoints import Checkpoint, Key, digest
+
+_MUST_AGREE = ("seed", "n_resamples", "test", "revision", "variables", "behaviour")
+_CAUSES = {  # for the message only
+    "seed": "another seed",
+    "n_resamples": "another n_resamples",
+    "test": "other options of the test",
+    "revision": "a version of dtcode with other results",
+    "variables": "a changed design, trial or variable",
+    "behaviour": "other results in their first trials",
+}
+
+
+class Folder:
+    """A checkpoint folder. `open` it for each design, and then `report`."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self.path.mkdir(parents=True, exist_ok=True)
+        stored = list(checkpoints.stored_keys(self.path))
+        self._keys = [key for key in stored if not self._is_superseded(key, stored)]
+        self._tally = _Tally(os.fspath(path))
+
+    def has_trials_of_0_3(self, design: str, seed: int) -> bool:
+        """Tell whether that release's `run_study` left some that are not yet copied."""
+        return any(
+            "code" in key and "state" not in key
+            for key in self._keys
+            if (key.get("design"), key["seed"]) == (design, seed)
+        )
+
+    def open(
+        self,
+        key: Key,
+        variables: identity.Variables | None,
+        old_code: str | None,
+        old_state: Callable[[], str],
+    ) -> Checkpoint:
+        """Gather the trials that fit a key and the reader's ``variables``, if it has any.
+
+        The last two arguments come from `old_keys`, for the keys of earlier releases.
+        """
+        if variables:
+            key = key | {"variables": variables.fingerprints}
+        store = Checkpoint(self.path, key)
+        store.trials |= checkpoints.load(self.path, store.key)
+        subject = next(iter(key))
+        for old in self._keys:
+            if digest(old.get(subject)) != digest(key[subject]):
+                continue
+            if digest(old) == digest(store.key):
+                continue
+            trials = checkpoints.load(self.path, old)
+            is_older = "variables" in key and "variables" not in old
+            if edited := modules.edited(old.get("sources", {})):
+                self._tally.pass_over(len(trials), f"an earlier source of {min(edited)}")
+            elif field := _difference(old, key, old_code, old_state):
+                names: list[str] = []
+                if field == "variables" and "variables" in old and variables:
+                    names = identity.changed(old["variables"], variables.fingerprints)
+                self._tally.pass_over(len(trials), _CAUSES[field], names)
+            elif trials:
+                store.trials |= trials
+                if is_older:
+                    self._copy(trials, old, key)
+        if variables and store.trials:
+            self._tally.opaque |= variables.opaque
+        return store
+
+    def report(self, stores: Sequence[Checkpoint], n_trials: int) -> None:
+        """Say in a line what is reused, and what is passed over."""
+        n_reused = sum(k < n_trials for store in stores for k in store.trials)
+        self._tally.report(n_reused, n_trials * len(stores))
+
+    def _copy(self, trials: dict[int, checkpoints.Row], old: Key, key: Key) -> None:
+        """Store an earlier release's trials again, so that they are compared only once."""
+        self._tally.has_0_3 |= "state" not in old
+        more = {"sources": old.get("sources", {}), "copy_of": self._contents(old)}
+        with contextlib.suppress(OSError):  # an archive may be read-only
+            Checkpoint(self.path, key | more).save([trials[k] for k in sorted(trials)])
+
+    def _is_superseded(self, key: Key, stored: list[Key]) -> bool:
+        """Tell whether a key's trials were copied to a key that notices more edits."""
+        if "variables" in key:
+            return False
+        copies = {other["copy_of"] for other in stored if "copy_of" in other}
+        if copies and self._contents(key) in copies:
+            return True
+        if "state" in key:
+            return False
+        # Release 0.4.0 copied those of 0.3.0 to the same key with more fields.
+        return any("state" in other and key.items() <= other.items() for other in stored)
+
+    def _contents(self, key: Key) -> str:
+        """Name a key's files, to which the earlier release may yet add."""
+        files = checkpoints.files(self.path, key)
+        return digest([digest(key), [path.name for path in files]])
+
+
+def _difference(
+    old: Key, key: Key, old_code: str | None, old_state: Callable[[], str]
+) -> str | None:
+    """Name the field in which an ``old`` key does not fit, if there is one."""
+    old = {"revision": 1} | old  # release 0.3.0 gave `run_study` none
+    is_older = "variables" in key and "variables" not in old
+    for field in _MUST_AGREE:
+        if field == "variables" and is_older:
+            continue  # their form of it is slow to compute, so it comes last
+        if digest(old.get(field)) != digest(key.get(field)):
+            return field
+    if "state" in old:
+        return None if is_older and old["state"] == old_state() else "variables"
+    return None if old.get("code") in (None, old_code) else "variables"
+
+
+class _Tally:
+    """What the reader is told about a folder."""
+
+    def __init__(self, folder: str) -> None:
+        self.folder = folder
+        self.has_0_3 = False
+        self.opaque: set[str] = set()
+        self._n_passed_over = 0
+        self._causes: dict[str, set[str]] = collections.defaultdict(set)
+
+    def pass_over(self, n_trials: int, cause: str, names: Iterable[str] = ()) -> None:
+        self._n_passed_over += n_trials
+        self._causes[cause].update(names)
+
+    def report(self, n_reused: int, n_wanted: int) -> None:
+        said = []
+        if n_reused:
+            said.append(f"Reused {n_reused:,} of {n_wanted:,} trials.")
+        if self.has_0_3:
+            said.append(
+                "Some are from dtcode 0.3.0, which noticed fewer edits to your code."
+            )
+        if self.opaque:
+            said.append(f"A change within {some_of(self.opaque)} would not be noticed.")
+        if self._causes:
+            count = self._n_passed_over
+            trials = "1 trial" if count == 1 else f"{count:,} trials"
+            causes = ", or ".join(
+                f"{cause} ({some_of(names)})" if names else cause
+                for cause, names in sorted(self._causes.items())
+            )
+            said.append(f"Passed over {trials} stored with {causes}.")
+        if said:
+            print(f"Checkpoint {self.folder!r}:", *said, file=sys.stderr)
