@@ -2,35 +2,14 @@
 
 import contextlib
 import functools
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
-import numpy as np
-
-from .._notes import quietly
 from .._progress import progress_bar
 from ..estimation import backend
-from .checkpoints import Checkpoint, Row, digest
+from .cells import Cell
+from .checkpoints import Checkpoint, Row
 from .pools import completed
-
-FIT = 30_000  # a trial's own fit costs about as much as this many resampled rows
-
-
-class Cell(NamedTuple):
-    """The trials of one design."""
-
-    trial: Callable[[np.random.Generator], Row]
-    stream: Any  # all that its random numbers depend on, beside the trial's number
-    batch_size: int
-    cost: int  # of a trial, in resampled rows
-
-    def run(self, numbers: Sequence[int]) -> list[Row]:
-        """Run the trials with these numbers."""
-        stream, rows = int(digest(self.stream), 16), []
-        for k in numbers:
-            with quietly():
-                rows.append({"trial": k} | self.trial(np.random.default_rng([k, stream])))
-        return rows
 
 
 def run_cells(

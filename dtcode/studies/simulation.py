@@ -16,9 +16,10 @@ from ..inference.ignorability import ignorability_test
 from ..inference.loglinear import LogLinearFit
 from ..inference.options import Options
 from . import checkpoints, old_keys
+from .cells import FIT, Cell
 from .checkpoints import Checkpoint, Row, digest
 from .identity import Variables
-from .loop import FIT, Cell, run_cells
+from .loop import run_cells
 from .reuse import Folder
 from .scenarios import Scenario
 

@@ -12,9 +12,10 @@ from .. import _arguments
 from .._notes import warn
 from ..estimation.errors import NoAnswerError
 from . import checkpoints, old_keys
+from .cells import FIT, Cell
 from .checkpoints import Checkpoint, Row, digest
 from .identity import Variables
-from .loop import FIT, Cell, run_cells
+from .loop import run_cells
 from .reuse import Folder
 
 Trial = Callable[[Any, np.random.Generator], Mapping[str, Any]]
