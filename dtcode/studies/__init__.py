@@ -1,7 +1,10 @@
 """Monte Carlo studies.
 
-`study` runs any trial, and `simulation` runs the test on `scenarios`. Both use one `loop`,
-on `pools`. A `parcel` takes the reader's own `modules` to workers.
+`study` runs any trial, and `simulation` runs the test on `scenarios`. Both use one `loop`
+over `cells` of trials.
+
+`sharing` runs those on `pools` of workers. A `parcel` takes the reader's own `modules`
+there, `imports` keeps their files from being run again, and `checking` checks the results.
 
 `checkpoints` keeps finished trials. `reuse` decides which of them fit a study, from the
 `identity` of the reader's code, or from its `old_keys`.

@@ -55,7 +55,7 @@ class Variables:
             self.values[self._name] = value
             try:
                 found = self._fingerprint(value)
-            except RecursionError:  # such as a long linked list
+            except Exception:  # a long linked list, or a proxy that refuses every question
                 found = ""
                 self.opaque.add(self._name)
             # A name comes twice if an old copy of a module is still in use.
@@ -103,7 +103,7 @@ class Variables:
         try:
             return pickled_parts(value)
         except Exception:  # each kind of object has its own
-            if not (isinstance(value, io.IOBase) and value.closed):
+            if not is_closed_file(value):
                 self.opaque.add(self._name)
             return [type(value)]
 
@@ -150,6 +150,11 @@ def _closure(function: Any) -> list[Any]:
         with contextlib.suppress(ValueError):  # a variable that was never assigned
             contents.append(cell.cell_contents)
     return contents
+
+
+def is_closed_file(value: Any) -> bool:
+    """Tell whether this is what ``with open(...) as file`` leaves behind."""
+    return issubclass(type(value), io.IOBase) and value.closed
 
 
 def pickled_parts(value: Any) -> list[Any]:

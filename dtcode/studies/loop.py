@@ -1,15 +1,15 @@
-"""The one loop over trials: seed them, share them out, and keep those that finish."""
+"""The one loop over trials: share them out, and keep those that finish."""
 
 import contextlib
-import functools
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from typing import Any
 
+from .._notes import warn
+from .._platform import IN_BROWSER, refuse_in_browser
 from .._progress import progress_bar
 from ..estimation import backend
-from .cells import Cell
+from .cells import Batch, Cell, Finished
 from .checkpoints import Checkpoint, Row
-from .pools import completed
 
 
 def run_cells(
@@ -24,28 +24,45 @@ def run_cells(
     done = [store.trials for store in stores] or [{} for _ in cells]
     batches = []
     for index, cell in enumerate(cells):
-        todo, size = [k for k in range(n_trials) if k not in done[index]], cell.batch_size
-        batches += [(index, todo[k : k + size]) for k in range(0, len(todo), size)]
+        todo = tuple(k for k in range(n_trials) if k not in done[index])
+        size = cell.batch_size
+        batches += [Batch(index, todo[k : k + size]) for k in range(0, len(todo), size)]
 
-    work = sum(len(numbers) * cells[index].cost for index, numbers in batches)
-    if scheduler is None:
-        backend.choose(work)  # compile here, once, and the workers will find it on disk
-    jobs = [functools.partial(_run_batch, *batch, work) for batch in batches]
-    n_left = sum(len(numbers) for _, numbers in batches)
+    n_left = sum(len(batch.numbers) for batch in batches)
     with (
         progress_bar(n_left, "trials", progress) as advance,
-        contextlib.closing(completed(jobs, cells, workers, scheduler)) as finished,
+        contextlib.closing(_run(cells, batches, workers, scheduler)) as finished,
     ):
-        for index, rows in finished:
+        for batch, rows in finished:
             if stores:
-                stores[index].save(rows)
-            done[index] |= {row["trial"]: row for row in rows}
-            advance(len(rows))
+                stores[batch.cell].save(rows)
+            if batch.numbers[0] not in done[batch.cell]:
+                advance(len(rows))
+            done[batch.cell] |= {row["trial"]: row for row in rows}
     return [[rows[k] for k in range(n_trials)] for rows in done]
 
 
-def _run_batch(
-    index: int, numbers: list[int], work: int, cells: Sequence[Cell]
-) -> tuple[int, list[Row]]:
-    backend.choose(work)  # of the whole study
-    return index, cells[index].run(numbers)
+def _run(
+    cells: Sequence[Cell], batches: list[Batch], workers: int, scheduler: Any
+) -> Generator[Finished, None, None]:
+    """Use workers if they can be relied on. If not, every batch comes again from here."""
+    if scheduler is not None:
+        refuse_in_browser("A Dask cluster", "Leave the scheduler out")
+    work = sum(len(batch.numbers) * cells[batch.cell].cost for batch in batches)
+    if scheduler is None or any(cell.has_own_code for cell in cells):
+        backend.choose(work)  # compile here, once, and local workers will find it on disk
+    if scheduler is not None or not (workers == 1 or len(batches) == 1 or IN_BROWSER):
+        from .checking import UnfitWorkersError
+        from .sharing import on_workers
+
+        try:
+            yield from on_workers(cells, batches, work, workers, scheduler)
+            return
+        except UnfitWorkersError as error:
+            cause, way_out = error.args
+        idle = "" if scheduler is None else ", and the cluster is idle"
+        outcome = f"So the study runs in this process alone{idle}."
+        warn(UserWarning(f"{cause} {outcome} {way_out}"))
+    for batch in batches:
+        backend.choose(work)
+        yield batch, cells[batch.cell].run(batch.numbers)

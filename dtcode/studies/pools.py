@@ -7,18 +7,12 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, CancelledError
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-from .._notes import warn
-from .._platform import IN_BROWSER, refuse_in_browser
-
-if TYPE_CHECKING:
-    from .parcel import Parcel
+from typing import Any
 
 Job = Callable[[Any], Any]
-Finished = Generator[tuple[int, Any], None, None]  # each job's number, and its result
+Numbered = Generator[tuple[int, Any], None, None]  # each job's number, and its result
 
 _MOST_FAILURES = 4  # as on Dask
 
@@ -26,30 +20,18 @@ _MOST_FAILURES = 4  # as on Dask
 def completed(
     jobs: Sequence[Job], shared: Any, workers: int, scheduler: Any
 ) -> Generator[Any, None, None]:
-    """Call each job on ``shared``, and yield as they finish. Closing cancels the rest."""
+    """Call each job on ``shared``, and yield as they finish. Closing cancels the rest.
+
+    If a worker dies, the unfinished jobs start again.
+    """
     left = dict(enumerate(jobs))
-    if scheduler is not None:
-        refuse_in_browser("A Dask cluster", "Leave the scheduler out")
-    if scheduler is not None or not (workers == 1 or len(jobs) == 1 or IN_BROWSER):
-        yield from _on_workers(left, shared, workers, scheduler)
-    yield from (job(shared) for job in left.values())
-
-
-def _on_workers(
-    left: dict[int, Job], shared: Any, workers: int, scheduler: Any
-) -> Generator[Any, None, None]:
-    """Take jobs out of ``left``. Start again if a worker dies, or lacks a module."""
-    from .parcel import CannotSendError, MissingModulesError, Parcel
-
-    imported: set[str] = set()
     n_failures = 0
     while left:
+        if scheduler is None:
+            finished = _on_processes(left, shared, workers)
+        else:
+            finished = _on_dask(left, shared, scheduler)
         try:
-            parcel = Parcel(shared, imported)
-            if scheduler is None:
-                finished = _on_processes(left, parcel, workers)
-            else:
-                finished = _on_dask(left, parcel, scheduler)
             with contextlib.closing(finished):
                 for k, result in finished:
                     del left[k]
@@ -62,23 +44,9 @@ def _on_workers(
                     f"A worker process died {n_failures} times in a row. It may be out of "
                     "memory: try fewer workers, or smaller samples."
                 ) from error
-        except MissingModulesError as error:
-            if imported.issuperset(error.args):
-                return _give_up(f"they keep loading their own {error.args[0]}", scheduler)
-            imported.update(error.args)
-        except CannotSendError as error:
-            return _give_up(str(error), scheduler)
 
 
-def _give_up(reason: str, scheduler: Any) -> None:
-    message = f"The workers cannot be given your code as it is now ({reason})."
-    way_out = "Make such an object inside the trial, or install its module as a package."
-    if scheduler is not None:
-        raise ValueError(f"{message} {way_out} Or leave the scheduler out.")
-    warn(UserWarning(f"{message} So the study runs in this process alone. {way_out}"))
-
-
-def _on_processes(jobs: dict[int, Job], parcel: "Parcel", workers: int) -> Finished:
+def _on_processes(jobs: dict[int, Job], shared: Any, workers: int) -> Numbered:
     import joblib
 
     # joblib keeps its workers for the next study, unless these arguments change.
@@ -91,11 +59,18 @@ def _on_processes(jobs: dict[int, Job], parcel: "Parcel", workers: int) -> Finis
         initializer=_die_with,
         initargs=(os.getpid(), surroundings),
     )
-    yield from pool([joblib.delayed(_numbered)(*each, parcel) for each in jobs.items()])
+    results = pool([joblib.delayed(_numbered)(*each, shared) for each in jobs.items()])
+    try:
+        for result in results:  # noqa: UP028 (yield from would close it)
+            yield result
+    finally:
+        # If it were merely closed, joblib would warn of jobs that went to waste.
+        with contextlib.suppress(CancelledError):
+            results.throw(CancelledError())
 
 
-def _numbered(k: int, job: Job, parcel: "Parcel") -> tuple[int, Any]:
-    return k, parcel.run(job)
+def _numbered(k: int, job: Job, shared: Any) -> tuple[int, Any]:
+    return k, job(shared)
 
 
 def _die_with(parent: int, _: object) -> None:
@@ -120,7 +95,7 @@ def _wait_for_exit(parent: int) -> None:
             time.sleep(0.5)
 
 
-def _on_dask(jobs: dict[int, Job], parcel: "Parcel", scheduler: Any) -> Finished:
+def _on_dask(jobs: dict[int, Job], shared: Any, scheduler: Any) -> Numbered:
     try:
         import distributed
     except ImportError:
@@ -133,8 +108,8 @@ def _on_dask(jobs: dict[int, Job], parcel: "Parcel", scheduler: Any) -> Finished
         if not isinstance(scheduler, distributed.Client):
             connection = distributed.Client(scheduler, timeout=15, set_as_default=False)
             client = stack.enter_context(connection)
-        sent = client.submit(copy.copy, parcel, pure=False)  # once, and not with every job
-        futures = client.map(_numbered, [*jobs], [*jobs.values()], parcel=sent, pure=False)
+        sent = client.submit(copy.copy, shared, pure=False)  # once, and not with every job
+        futures = client.map(_numbered, [*jobs], [*jobs.values()], shared=sent, pure=False)
         stack.callback(client.cancel, [sent, *futures])
         for future in distributed.as_completed(futures, loop=client.loop):
             yield future.result()  # the scheduler recomputes what a dead worker held

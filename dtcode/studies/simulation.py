@@ -174,10 +174,20 @@ def _options(scenario: Scenario, given: dict[str, Any]) -> Options:
 
 
 def _cell(scenario: Scenario, n_resamples: int, seed: int, options: Options) -> Cell:
-    trial = functools.partial(_trial, scenario, n_resamples, options)
     cost = scenario.n * n_resamples
-    size = min(max(5_000_000 // cost, 1), 100)  # a fraction of a second
-    return Cell(trial, [seed, astuple(scenario)], size, cost + FIT)
+    has_own_bias = options.null_bias not in (None, scenario.sampling_probability)
+    return Cell(
+        name=str(scenario),
+        trial=functools.partial(_trial, scenario, n_resamples, options),
+        stream=[seed, astuple(scenario)],
+        batch_size=min(max(5_000_000 // cost, 1), 100),  # a fraction of a second
+        cost=cost + FIT,
+        has_own_code=has_own_bias or _is_extended(scenario, options),
+    )
+
+
+def _is_extended(scenario: Scenario, options: Options) -> bool:
+    return type(scenario) is not Scenario or callable(options.distance)
 
 
 def _trial(
@@ -225,7 +235,7 @@ def _open(
         "behaviour": digest(behaviour),
     }
     variables = None
-    if type(scenario) is not Scenario or callable(options.distance):
+    if _is_extended(scenario, options):
         variables = Variables({"the scenario": scenario, "the distance": options.distance})
     own = [scenario, options.distance]
     return folder.open(key, variables, None, lambda: old_keys.state(own))

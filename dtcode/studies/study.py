@@ -84,11 +84,7 @@ def run_study(
     seed = _arguments.count("seed", seed, 0)
     _arguments.workers(workers)
 
-    size = min(max(n_trials // 10, 1), 25)
-    cells = [
-        Cell(functools.partial(_attempt, trial, name, design), [seed, name], size, FIT)
-        for name, design in designs.items()
-    ]
+    cells = [_cell(trial, name, design, n_trials, seed) for name, design in designs.items()]
     stores = []
     if checkpoint:
         folder = Folder(checkpoint)
@@ -105,6 +101,17 @@ def run_study(
         if not any(isinstance(value, str) for value in table[name]):
             table[name] = table[name].astype(float)  # truth values, with some missing
     return table[[*table.columns.drop("outcome"), "outcome"]]
+
+
+def _cell(trial: Trial, name: str, design: Any, n_trials: int, seed: int) -> Cell:
+    return Cell(
+        name=f"the design {name!r}",
+        trial=functools.partial(_attempt, trial, name, design),
+        stream=[seed, name],
+        batch_size=min(max(n_trials // 10, 1), 25),
+        cost=FIT,
+        has_own_code=True,
+    )
 
 
 def _attempt(trial: Trial, name: str, design: Any, rng: np.random.Generator) -> Row:

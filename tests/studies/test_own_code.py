@@ -128,8 +128,13 @@ def test_a_worker_compiles_the_readers_function_again(reader):
     pytest.importorskip("numba")
     reader.write("helper.py", "import numba\nC = 1\n@numba.njit\ndef f(x): return x + C")
     names = reader.run("import helper\ndef trial(design, rng): return {'x': helper.f(0)}")
-    for names["helper"].C in 1, 100:
-        assert set(study(names["trial"], workers=2).x) == {names["helper"].C}
+    assert set(study(names["trial"], workers=2).x) == {1}
+    names["helper"].C = 100  # which the copy that the check has compiled here will not see
+    with pytest.warns(UserWarning, match="100 on a worker, but 1 here.*compiled function"):
+        assert set(study(names["trial"], workers=2).x) == {1}
+    reader.write("helper.py", "import numba\nC = 7\n@numba.njit\ndef f(x): return x + C")
+    importlib.reload(names["helper"])
+    assert set(study(names["trial"], workers=2).x) == {7}
 
 
 def test_simulate_sends_the_readers_functions_too(reader):
@@ -156,14 +161,14 @@ def test_workers_follow_a_change_of_folder_or_environment(tmp_path, monkeypatch)
     assert set(study(trial, workers=2).setting) == {"new"}
 
 
-def test_code_that_cannot_travel_runs_here_or_stops(reader, client):
+def test_code_that_cannot_travel_runs_here(reader, client):
     reader.write("config.py", "import threading\nLEVEL, lock = 0.05, threading.Lock()")
     reader.write("helper.py", HELPER)
     trial = reader.run(AT_THE_TOP)["trial"]
-    with pytest.warns(UserWarning, match="lock.*this process alone"):
+    with pytest.warns(UserWarning, match="^config.lock cannot.*this process alone. To use"):
         assert_frame_equal(study(trial, workers=2), study(trial, workers=1))
-    with pytest.raises(ValueError, match="cannot be given your code.*lock"):
-        study(trial, scheduler=client)
+    with pytest.warns(UserWarning, match="^config.lock cannot.*the cluster is idle"):
+        assert_frame_equal(study(trial, scheduler=client), study(trial, workers=1))
     # A module that the trial never touches is no obstacle.
     assert len(study(lambda _, rng: {"z": rng.random()}, scheduler=client)) == 200
 
