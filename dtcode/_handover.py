@@ -74,8 +74,12 @@ def as_csv(table: "DataFrame") -> bytes:
     def guarded(cell: Any) -> Any:
         return for_spreadsheet(cell) if isinstance(cell, str) else cell
 
-    has_labels = any(table.index.names) or table.index.dtype.kind != "i"
+    index = table.index
+    counts_rows = index.dtype.kind in "iu" and index.tolist() == list(range(len(index)))
+    has_labels = index.names != [None] or not counts_rows
     table = table.map(guarded).rename(index=guarded, columns=guarded)
+    for axis in table.index, table.columns:
+        axis.names = [guarded(name) for name in axis.names]
     return _files.for_excel(table.to_csv(index=has_labels))
 
 

@@ -60,7 +60,7 @@ def weight_table(
         table["loglinear_weight"] = analysis.loglinear.fit.weights
     if counted:
         table["count"] = table.groupby("line")["line"].transform("size")
-    table = table.drop_duplicates("line")
+    table = table.drop_duplicates("line", ignore_index=True)
     if ids is None:
         return table
     return table.assign(id=[for_spreadsheet(ids[line]) for line in table["line"]])

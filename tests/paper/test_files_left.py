@@ -9,6 +9,7 @@ import pytest
 from oracles import ROOT
 
 import dtcode
+from dtcode._handover import as_csv
 
 OWN_PAGE = """
 # %% tags=["parameters"]
@@ -88,3 +89,38 @@ def test_the_experiments_own_command(cli):
     assert results.wide("rejects").loc["0 %"].tolist() == pytest.approx(
         [0.05] * 3, abs=0.06
     )
+
+
+@pytest.mark.parametrize(
+    ("index", "first_column"),
+    [
+        (pd.RangeIndex(2), ["a", "7", "8"]),
+        (pd.Index([0, 1]), ["a", "7", "8"]),
+        (pd.Index([50, 100]), ["", "50", "100"]),
+        (pd.Index([1, 0]), ["", "1", "0"]),
+        (pd.RangeIndex(1, 3), ["", "1", "2"]),
+        (pd.Index([False, True]), ["", "False", "True"]),
+        (pd.RangeIndex(2, name=0), ["0", "0", "1"]),
+        (pd.RangeIndex(2, name="=1+1"), ["'=1+1", "0", "1"]),
+        (pd.CategoricalIndex(["=a", "b"], name="@c"), ["'@c", "'=a", "b"]),
+        (
+            pd.MultiIndex.from_arrays([["=a", "b"]] * 2, names=["+c", None]),
+            ["'+c", "'=a", "b"],
+        ),
+    ],
+)
+def test_an_index_is_kept_as_text_unless_it_counts_rows(index, first_column):
+    table = pd.DataFrame({"a": [7, 8]}, index=index)
+    names = list(index.names)
+    lines = as_csv(table).decode().splitlines()
+    assert [line.split(",")[0] for line in lines] == first_column
+    assert table.index.names == names
+
+
+def test_the_names_of_column_levels_stay_text():
+    columns = pd.MultiIndex.from_tuples([("a", "=b")], names=["=c", "=d"])
+    assert as_csv(pd.DataFrame([[1]], ["x"], columns)).split() == [
+        b"'=c,a",
+        b"'=d,'=b",
+        b"x,1",
+    ]
