@@ -21,7 +21,7 @@ from .. import __version__, _files
 from .._platform import versions as versions  # the pages of 0.3.0 import it from here
 from .._progress import is_watched
 from . import collecting
-from .parameters import advice, defaults
+from .parameters import advice, defaults, inject
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # In a wheel the pages are inside the package; in a checkout they are beside it.
@@ -115,9 +115,8 @@ def execute(
         ):
             warnings.simplefilter("ignore")  # papermill's, about its own use of nbformat
             return papermill.execute_notebook(
-                copy.deepcopy(notebook),
+                inject(notebook, parameters),
                 str(scratch).replace("{", "{{").replace("}", "}}"),  # it is a template
-                dict(parameters),
                 kernel_name="python3",
                 progress_bar=False,
                 stderr_file=sys.stderr,

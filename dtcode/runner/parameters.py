@@ -1,17 +1,26 @@
 """Read a page's parameters, and check new values against them.
 
-Papermill only warns of an unknown name, and leaves a list as text. Here a parameter's
-default says what type it has.
+Papermill only warns of an unknown name, and leaves a list or a tuple as text. Here a
+parameter's default says what type it has, and the values are written into the page.
 """
 
 import ast
 import contextlib
+import copy
 import difflib
+import json
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import yaml
+from nbformat.v4 import new_code_cell
+
+_INJECTED = "injected-parameters"  # papermill's tag
+
+
+class _NotLiteralError(Exception):
+    """A list, tuple or dict holds a name or a formula."""
 
 
 def defaults(notebook: Any) -> dict[str, Any]:
@@ -47,11 +56,43 @@ def parse(pairs: Iterable[Iterable[str]], valid: Mapping[str, Any]) -> dict[str,
             raise ValueError(f"There is no parameter {name!r}.{hint} {listed}")
         try:
             parsed[name] = _convert(_split(text, valid[name]), valid[name])
+        except _NotLiteralError:
+            raise ValueError(
+                f"{name} can hold only numbers, quoted text, True, False and None, so "
+                f"{text!r} cannot be read. For infinity, write 1e999."
+            ) from None
         except (ValueError, TypeError, KeyError, yaml.YAMLError):
             raise ValueError(
                 f"{name} must be the same kind as {valid[name]!r}, not {text!r}. {listed}"
             ) from None
     return parsed
+
+
+def inject(notebook: Any, given: Mapping[str, Any]) -> Any:
+    """Copy a notebook, with a cell that assigns new values after each "parameters" cell."""
+    result = copy.deepcopy(notebook)
+    if given:
+        source = "".join(f"\n{name} = {_as_code(value)}" for name, value in given.items())
+        cells = []
+        for cell in result.cells:
+            tags = cell.metadata.get("tags", ())
+            if _INJECTED not in tags:  # as it is if the page is the result of another run
+                cells.append(cell)
+            if "parameters" in tags:
+                about = {"tags": [_INJECTED]}
+                cells.append(new_code_cell(f"# Parameters{source}", metadata=about))
+        result.cells = cells
+        as_json = json.loads(json.dumps(dict(given), default=repr, skipkeys=True))
+        result.metadata.setdefault("papermill", {})["parameters"] = as_json
+    return result
+
+
+def _as_code(value: Any) -> str:
+    tree = ast.parse(repr(value))
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Name) and node.id in ("inf", "nan"):
+            node.id = f"float({node.id!r})"
+    return ast.unparse(tree)
 
 
 def advice(valid: Mapping[str, Any], given: Mapping[str, Any]) -> str:
@@ -98,7 +139,10 @@ def _convert(value: Any, default: Any) -> Any:
         return type(default)(value)
     try:
         value = ast.literal_eval(value)
-    except (ValueError, SyntaxError):
+    except (ValueError, SyntaxError) as error:
+        # Such as "(0, inf)", which is Python but no literal. It was not meant as text.
+        if isinstance(error, ValueError) and str(value).startswith(("(", "[", "{")):
+            raise _NotLiteralError from None
         value = {"true": True, "false": False}.get(str(value), value)
     if not (default is None or isinstance(value, type(default))):
         raise TypeError

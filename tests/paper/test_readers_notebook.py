@@ -1,0 +1,41 @@
+"""``dtcode run`` on a notebook that is not ours."""
+
+from pathlib import Path
+
+import nbformat
+import pytest
+import stored
+
+PARAMETERS = '# %% tags=["parameters"]\n'
+
+
+def printed(name):
+    return " ".join(stored.texts(nbformat.read(f"results/{name}.ipynb", 4)))
+
+
+def test_values_arrive_as_they_were_given(cli, caplog):
+    given = {
+        "limits": "(-1, 1)",
+        "options": "{'limits': (0, 1e999), 2: {3}, (4, 5): 'a \"b\" {c}'}",
+        "ok": "False",
+        "late": "-2.5",
+    }
+    Path("page.py").write_text(
+        f"{PARAMETERS}limits = None\noptions = {{}}\nok = 1 == 1\n"
+        f"{PARAMETERS}late = 1.0\n# %%\nprint(limits, options, ok, late)\n"
+    )
+    flags = [word for pair in given.items() for word in ("-p", *pair)]
+    status, _, err = cli("run", "page.py", *flags)
+    assert (status, err, "unknown parameter" in caplog.text) == (0, "", False)
+    assert printed("page") == " ".join(given.values()).replace("1e999", "inf")
+
+    # A result is a page too, and takes new values in place of those.
+    assert cli("run", "results/page.ipynb", "-p", "late", 3, "--out", "results/b")[0] == 0
+    assert printed("b/page") == "None {} True 3.0"
+
+
+@pytest.mark.parametrize("text", ["(0, inf)", "[a, b]", "{'a': np.pi}"])
+def test_a_sequence_that_is_no_literal_is_not_taken_for_text(cli, text):
+    Path("page.py").write_text(f"{PARAMETERS}limits = None\n")
+    status, _, err = cli("run", "page.py", "-p", "limits", text)
+    assert status == 1 and "limits can hold only numbers" in err
