@@ -31,7 +31,7 @@ def command_run(a: Namespace) -> int:
         raise ValueError(f"{source.stem} needs the real data. {reason}")
     page = output.with_suffix(".html")
     _prepare(a.out, [output, page])
-    executed, made = _execute(notebook, given, output)
+    executed, made = _execute(notebook, given, source, output)
     _files.write(page, pages.to_html(executed, source.stem).encode())
     print(f"Wrote to {a.out}: {', '.join([output.name, page.name, *made])}")
     return 0
@@ -62,7 +62,7 @@ def command_reproduce(a: Namespace) -> int:
             continue
         print(f"Running {name}", file=sys.stderr)
         chosen = {key: value for key, value in given.items() if key in defaults[name]}
-        _, made = _execute(notebook, chosen, outputs[name])
+        _, made = _execute(notebook, chosen, sources[name], outputs[name])
         lacking = [
             item for item in _PAPER[name] if item not in {Path(k).stem for k in made}
         ]
@@ -84,12 +84,14 @@ def command_reproduce(a: Namespace) -> int:
     return 0
 
 
-def _execute(notebook: Any, given: dict[str, Any], output: Path) -> tuple[Any, list[str]]:
+def _execute(
+    notebook: Any, given: dict[str, Any], source: Path, output: Path
+) -> tuple[Any, list[str]]:
     """Run a page, write its files beside ``output``, and return it with their names."""
     folder, page, earlier = output.parent, output.stem, _files_of(output)
     collecting.name_cells(notebook, page)
     notebook.metadata["dtcode_files"] = earlier
-    executed = pages.execute(pages.portable(notebook), given, output, with_files=True)
+    executed = pages.execute(pages.portable(notebook), given, output, source)
     made = collecting.files(executed, page)
     read = {os.path.realpath(text) for text in given.values() if isinstance(text, str)}
     for name in made:

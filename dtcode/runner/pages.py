@@ -20,13 +20,16 @@ import jupytext
 from .. import __version__, _files
 from .._platform import versions as versions  # the pages of 0.3.0 import it from here
 from .._progress import is_watched
-from . import collecting
+from . import beside, collecting
 from .parameters import advice, defaults, inject
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # In a wheel the pages are inside the package; in a checkout they are beside it.
 SOURCE = _PACKAGE / "_source" if (_PACKAGE / "_source").is_dir() else _PACKAGE.parent
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+# A value nearer a parameter's default would not mend these.
+_MISTAKES = {"ImportError", "ModuleNotFoundError", "NameError", "AttributeError"}
+_MISTAKES |= {"SyntaxError", "IndentationError", "FileNotFoundError", "PermissionError"}
 
 
 def executable_pages() -> dict[str, Path]:
@@ -75,8 +78,11 @@ def missing_data(notebook: Any) -> str | None:
 
 
 @contextlib.contextmanager
-def own_kernel(*arguments: str) -> Iterator[None]:
-    """Make the kernel "python3" mean this interpreter, whatever else is installed."""
+def own_kernel(*arguments: str, modules: Path | None = None) -> Iterator[None]:
+    """Make the kernel "python3" mean this interpreter, whatever else is installed.
+
+    It can import from the folder ``modules`` too.
+    """
     before = os.environ.get("JUPYTER_PATH", "")
     with tempfile.TemporaryDirectory() as folder:
         launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
@@ -87,6 +93,9 @@ def own_kernel(*arguments: str) -> Iterator[None]:
         env = {} if is_watched() else {"TQDM_DISABLE": "1"}
         env["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"  # or none is shown
         command = [*launch, quiet, *arguments]
+        if modules:
+            command.append(f"--ext={beside.__name__}")
+            env[beside.VARIABLE] = str(modules).replace("$", "$$")  # it is a template
         spec.write_text(json.dumps({**_KERNEL, "argv": command, "env": env}))
         os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [folder, before]))
         try:
@@ -96,20 +105,22 @@ def own_kernel(*arguments: str) -> Iterator[None]:
 
 
 def execute(
-    notebook: Any, parameters: Mapping[str, Any], output: Path, with_files: bool = False
+    notebook: Any, parameters: Mapping[str, Any], output: Path, source: Path | None = None
 ) -> Any:
     """Run a notebook through papermill, in the caller's folder.
 
-    ``with_files``, the notebook that is returned carries them, and ``output`` does not.
+    Given the path of its ``source``, it runs as for ``dtcode run``: it can import the
+    modules beside that, and the notebook that is returned carries its files.
     """
     import papermill
     from nbclient.exceptions import DeadKernelError
 
     output.parent.mkdir(parents=True, exist_ok=True)
-    extensions = ["--ext=dtcode._handover"] if with_files else []
+    extensions = ["--ext=dtcode._handover"] if source else []
+    modules = source.absolute().parent if source else None
     try:
         with (
-            own_kernel(*extensions),
+            own_kernel(*extensions, modules=modules),
             _keeping(output) as scratch,
             warnings.catch_warnings(),
         ):
@@ -131,9 +142,9 @@ def execute(
             raise KeyboardInterrupt from None
         if error.ename == "AssertionError" and error.evalue:  # the page's own sentence
             raise ValueError(f"The page stopped. {error.evalue}\nSee {output}.") from None
+        hint = "" if error.ename in _MISTAKES else advice(defaults(notebook), parameters)
         raise ValueError(
-            f"The page stopped with {error.ename}: {error.evalue}\n"
-            f"{advice(defaults(notebook), parameters)}See {output}."
+            f"The page stopped with {error.ename}: {error.evalue}\n{hint}See {output}."
         ) from None
 
 

@@ -39,3 +39,26 @@ def test_a_sequence_that_is_no_literal_is_not_taken_for_text(cli, text):
     Path("page.py").write_text(f"{PARAMETERS}limits = None\n")
     status, _, err = cli("run", "page.py", "-p", "limits", text)
     assert status == 1 and "limits can hold only numbers" in err
+
+
+def test_a_helper_beside_the_notebook_is_imported(cli):
+    lab = Path("my $HOME {lab}")
+    lab.mkdir()
+    (lab / "helper.py").write_text("def trial(design, rng): return {'y': design}")
+    (lab / "fractions.py").write_text("raise ValueError('hides the standard library')")
+    Path("helper.py").write_text("raise ValueError('not the one beside it')")
+    Path("mine.txt").write_text("here")
+    (lab / "near.py").write_text(
+        f"{PARAMETERS}n = 1\n# %%\nimport dtcode, fractions, helper\n"
+        "table = dtcode.run_study(helper.trial, {'a': n}, n_trials=4, workers=2)\n"
+        "print(table.y.sum(), open('mine.txt').read())"
+    )
+    assert cli("run", lab / "near.py", "-p", "n", 3)[0] == 0
+    assert printed("near") == "12 here"
+
+
+@pytest.mark.parametrize(("line", "is_blamed"), [("import hepler", False), ("1 / n", True)])
+def test_an_import_error_is_not_blamed_on_a_parameter(cli, line, is_blamed):
+    Path("page.py").write_text(f"{PARAMETERS}n = 1\n# %%\n{line}")
+    status, _, err = cli("run", "page.py", "-p", "n", 0)
+    assert (status, "nearer the default for n" in err) == (1, is_blamed)
