@@ -4,11 +4,15 @@
 """
 
 import base64
+import itertools
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from .._handover import MIME, Files
+
+_LONGEST, _SHORTENED = 245, 100  # in bytes. Most disks allow 255 for a whole name.
 
 
 def name_cells(notebook: Any, page: str) -> None:
@@ -31,12 +35,19 @@ def files(notebook: Any, page: str) -> Files:
         for output in cell.get("outputs", ()):
             for name, text in output.get("data", {}).get(MIME, {}).items():
                 name = name.replace("{cell}", cell.metadata.get("dtcode_file", page))
-                wanted = Path(name.replace("{page}", page))
-                name, number = wanted.name, 2
-                while name in found:
-                    name, number = f"{wanted.stem}_{number}{wanted.suffix}", number + 1
+                names = numbered(Path(name.replace("{page}", page)).name)
+                name = next(each for each in names if each not in found)
                 found[name] = base64.b64decode(text)
     return found
+
+
+def numbered(name: str) -> Iterator[str]:
+    """Yield "a.csv", "a_2.csv" and so on, cut short if a disk would refuse the name."""
+    stem, suffix = Path(name).stem, Path(name).suffix
+    if len(stem.encode()) > _LONGEST:
+        stem = stem.encode()[:_SHORTENED].decode(errors="ignore").rstrip("_")
+    yield stem + suffix
+    yield from (f"{stem}_{number}{suffix}" for number in itertools.count(2))
 
 
 def strip(notebook: Any) -> None:
