@@ -14,26 +14,42 @@ from dtcode import _files
 BASE = ["test", oracles.DATA / "inputs" / "base.csv", "--n-resamples", 9]
 
 
+def full(_):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
 @pytest.mark.parametrize(
     ("command", "name"),
     [
         ([*BASE, "--report", "a.html"], "a.html"),
         ([*BASE, "--export-estimate", "a.csv"], "a.csv"),
         ([*BASE, "--export-weights", "a.csv"], "a.csv"),
-        (["run", "versions", "--out", "."], "versions.ipynb"),
-        (["reproduce", "--out", ".", "-p", "n_trials", 1], "simulation.ipynb"),
     ],
 )
-def test_a_full_disk_leaves_the_earlier_file(cli, no_data, monkeypatch, command, name):
-    def full(_):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
+def test_a_full_disk_leaves_the_earlier_file(cli, monkeypatch, command, name):
     Path(name).write_text("earlier")
     monkeypatch.setattr(os, "fsync", full)
     status, _, error = cli(*command)
     assert (status, Path(name).read_text()) == (1, "earlier")
     assert list(Path().iterdir()) == [Path(name)]
     assert f"{name}: cannot be written. No space left" in error
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        (["run", "versions", "--out", "."], "versions.ipynb"),
+        (["reproduce", "--out", ".", "-p", "n_trials", 1], "simulation.ipynb"),
+    ],
+)
+def test_a_full_disk_leaves_the_earlier_run(cli, no_data, monkeypatch, command, name):
+    assert cli(*command)[0] == 0
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    monkeypatch.setattr(os, "fsync", full)
+    status, _, error = cli(*command)
+    assert (status, {path: path.read_bytes() for path in Path().iterdir()}) == (1, before)
+    assert f"{name}: cannot be written. No space left" in error
+    assert all(path.name in error.partition("earlier run: ")[2] for path in before)
 
 
 @pytest.mark.parametrize(
