@@ -1,6 +1,9 @@
 """What a reader does in the browser edition."""
 
+import io
 import os
+import re
+import zipfile
 from pathlib import Path
 
 import lite
@@ -89,3 +92,27 @@ def run_all(tab, fails=False):
     errors = f"() => {cells}.flatMap(c => c.outputs.toJSON()).filter(out => out.ename)"
     assert bool(tab.evaluate(errors)) == fails, text[-2000:]
     return text
+
+
+def instruction(tab, about):
+    """Find the menu item that the notice names for something."""
+    named = tab.locator(".jp-MarkdownCell em", has_text=re.compile(f" > .*{about}"))
+    return " ".join(named.first.inner_text().split())
+
+
+def download(tab, act):
+    with tab.expect_download() as started:
+        act()
+    return started.value.suggested_filename, Path(started.value.path()).read_bytes()
+
+
+def download_results(tab):
+    name, contents = download(tab, lambda: choose(tab, instruction(tab, "Results")))
+    assert name.endswith("_results.zip")
+    with zipfile.ZipFile(io.BytesIO(contents)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}  # checks each CRC
+
+
+def right_click(tab, name, item):
+    tab.locator(".jp-DirListing-item", has_text=name).click(button="right")
+    tab.locator(".lm-Menu-itemLabel").get_by_text(item, exact=True).click()

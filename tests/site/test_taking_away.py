@@ -3,7 +3,6 @@
 import io
 import json
 import re
-import zipfile
 from pathlib import Path
 
 import nbformat
@@ -13,9 +12,13 @@ from in_the_tab import (
     PATIENCE,
     add_parameters,
     choose,
+    download,
+    download_results,
     drop,
+    instruction,
     needs_pyodide,
     press_the_button,
+    right_click,
     run_all,
 )
 from oracles import DATA
@@ -26,30 +29,6 @@ import dtcode
 pytestmark = [pytest.mark.site, needs_pyodide]
 SPANISH = DATA / "inputs" / "windows_1252.csv"
 DATES = {"origin": "Nacimiento", "event": "Diagnóstico", "start": "2012-01-01"}
-
-
-def instruction(tab, about):
-    """Find the menu item that the notice names for something."""
-    named = tab.locator(".jp-MarkdownCell em", has_text=re.compile(f" > .*{about}"))
-    return " ".join(named.first.inner_text().split())
-
-
-def download(tab, act):
-    with tab.expect_download() as started:
-        act()
-    return started.value.suggested_filename, Path(started.value.path()).read_bytes()
-
-
-def download_results(tab):
-    name, contents = download(tab, lambda: choose(tab, instruction(tab, "Results")))
-    assert name.endswith("_results.zip")
-    with zipfile.ZipFile(io.BytesIO(contents)) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}  # checks each CRC
-
-
-def right_click(tab, name, item):
-    tab.locator(".jp-DirListing-item", has_text=name).click(button="right")
-    tab.locator(".lm-Menu-itemLabel").get_by_text(item, exact=True).click()
 
 
 @pytest.mark.filterwarnings("ignore::dtcode.ReadingWarning")
