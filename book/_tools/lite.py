@@ -147,6 +147,8 @@ def _configure(path: Path, kernel: dict[str, Any]) -> None:
             "@jupyterlab/mainmenu-extension:plugin": {
                 "menus": [{"id": "jp-mainmenu-settings", "disabled": True}]
             },
+            # An edit could not be saved, and would not be the file that a page reads.
+            "@jupyterlab/fileeditor-extension:plugin": {"editorConfig": {"readOnly": True}},
             "@jupyterlab/statusbar-extension:plugin": {"visible": False},
             "@jupyter-notebook/application-extension:top": {"visible": "no"},
         },

@@ -23,8 +23,9 @@ or [go back to the book]({address}).
 file with the figures, the tables, and this page as you see it, which any browser opens.
 *File > Download Notebook* gives the notebook alone, for Jupyter."""
 _LIGHTER = (
-    "To be quick, it starts from **lighter parameters than the book's**, so its results "
-    "are noisier, and may not bear out the text. The book's values are in the comments."
+    "To be quick in a browser, this page starts from **lighter parameters than the "
+    "book's**, so its results are noisier, and may not bear out the text. The book's "
+    "values are in the comments."
 )
 _TOO_FEW = "**With `n_trials = {}`, the trials are too few for any rate to be trusted.**"
 _FOLDED = {"jupyter": {"source_hidden": True}}
@@ -79,10 +80,6 @@ def edition(source: Path) -> Any:
     first, *rest = (cell for cell in result.cells if cell is not settings)
     title, _, first.source = first.source.partition("\n")
     paragraphs = [_NOTICE.format(address=in_book)]
-    if lighter:
-        paragraphs.append(_LIGHTER)
-    if "n_trials" in lighter:
-        paragraphs.append(_TOO_FEW.format(lighter["n_trials"]))
     if _takes_a_file(result):
         paragraphs.append(_OWN_FILE)
     if _loads_real_data(result):
@@ -96,16 +93,27 @@ def edition(source: Path) -> Any:
     heading = nbformat.v4.new_markdown_cell(title, id="title")
     code = _SET_UP.read_text(encoding="utf-8").rstrip()
     set_up = nbformat.v4.new_code_cell(code, id="set-up", metadata=_FOLDED)
-    result.cells = [heading, notice, settings, set_up, first, *rest]
+    result.cells = [heading, notice, *_caveats(lighter), settings, set_up, first, *rest]
     for cell in result.cells:
         if cell.cell_type == "code":
             cell.update(outputs=[], execution_count=None)
     result.metadata = {
         "book_page": in_book,
+        "book_install": downloads.how_to_install(),  # replaces the notice in a download
         "kernelspec": {"name": "python", "display_name": "Python", "language": "python"},
         "language_info": {"name": "python"},
     }
     return result
+
+
+def _caveats(lighter: dict[str, Any]) -> list[Any]:
+    """Make a cell of what still holds once the results are downloaded, if anything does."""
+    if not lighter:
+        return []
+    text = _LIGHTER
+    if "n_trials" in lighter:
+        text += f"\n\n{_TOO_FEW.format(lighter['n_trials'])}"
+    return [nbformat.v4.new_markdown_cell(text, id="caveats")]
 
 
 def _fold(cell: Any) -> None:

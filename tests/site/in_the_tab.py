@@ -1,5 +1,6 @@
 """What a reader does in the browser edition."""
 
+import contextlib
 import io
 import os
 import re
@@ -116,3 +117,20 @@ def download_results(tab):
 def right_click(tab, name, item):
     tab.locator(".jp-DirListing-item", has_text=name).click(button="right")
     tab.locator(".lm-Menu-itemLabel").get_by_text(item, exact=True).click()
+
+
+@contextlib.contextmanager
+def answering(tab, accept):
+    """Answer the browser's dialogs, and list what they said."""
+    said = []
+
+    def answer(dialog):
+        said.append(dialog.message)
+        if accept:
+            dialog.accept()
+        else:
+            dialog.dismiss()
+
+    tab.on("dialog", answer)
+    yield said
+    tab.remove_listener("dialog", answer)

@@ -160,10 +160,10 @@ def test_only_pages_that_can_run_have_the_button(name):
     assert ("btn-run" in html) == (name in promised)
     if name in promised:
         edition = nbformat.read(SITE / "lite" / "files" / f"{name}.ipynb", 4)
-        _, notice, settings, *_ = edition.cells
+        settings = next(cell for cell in edition.cells if cell.cell_type == "code")
         assert "parameters" in settings.metadata.tags
         is_lighter = "the book has" in settings.source
-        assert is_lighter == ("lighter parameters" in notice.source)
+        assert is_lighter == ("lighter parameters" in edition.cells[2].source)
 
 
 def test_from_a_file_address_the_button_says_how_to_serve(page):

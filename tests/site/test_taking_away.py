@@ -2,7 +2,11 @@
 
 import io
 import json
+import os
 import re
+import shutil
+import subprocess
+import zipfile
 from pathlib import Path
 
 import nbformat
@@ -25,6 +29,7 @@ from oracles import DATA
 from playwright.sync_api import expect
 
 import dtcode
+from dtcode.runner import collecting
 
 pytestmark = [pytest.mark.site, needs_pyodide]
 SPANISH = DATA / "inputs" / "windows_1252.csv"
@@ -70,6 +75,55 @@ def test_an_analyst_takes_away_the_second_run(page, cli):
     expect(tab.locator(".jp-CSVViewer")).to_be_visible()
 
 
+def test_an_upload_that_was_opened_comes_back_unchanged(page):
+    tab, contents = press_the_button(page, "notebooks/your_data"), SPANISH.read_bytes()
+    viewers = {"mine.txt": ".jp-FileEditor", "mine.dat": ".jp-FileEditor"}
+    for name, viewer in (viewers | {"mine.csv": ".jp-CSVViewer"}).items():
+        drop(tab, name, contents)
+        right_click(tab, name, "Open")
+        tab.locator(f"{viewer}:visible").click()
+        tab.keyboard.type("a slip of the hand")
+        expect(tab.get_by_text("a slip of the hand")).to_have_count(0)
+        for _ in range(2):
+            saved = download(tab, lambda name=name: right_click(tab, name, "Download"))
+            assert saved == (name, contents)
+
+
+def test_a_download_is_fit_to_pass_on(page, tmp_path):
+    tab = press_the_button(page, "book/the_test")
+    add_parameters(tab, "n_samples, n_resamples = 5, 50")
+    tab.evaluate(
+        """(source) => {
+            const notebook = jupyterapp.shell.currentWidget.model.sharedModel;
+            notebook.addCell({cell_type: "code", source});
+        }""",
+        "import pandas as pd\nfor name in 'año', 'é' * 200:\n"
+        "    paper.show_table(pd.DataFrame({'a': [1]}), name=name)",
+    )
+    run_all(tab)
+    _, archive = download(tab, lambda: choose(tab, instruction(tab, "Results")))
+    (tmp_path / "a.zip").write_bytes(archive)
+    with zipfile.ZipFile(tmp_path / "a.zip") as opened:
+        assert {entry.create_system for entry in opened.infolist()} == {3}  # not MS-DOS
+        if shutil.which("unzip"):
+            utf8 = os.environ | {"LC_ALL": "C.UTF-8"}
+            subprocess.run(["unzip", "-q", "a.zip"], cwd=tmp_path, env=utf8, check=True)
+        else:
+            opened.extractall(tmp_path)
+    long_name = next(collecting.numbered(f"the_test_{'é' * 200}.csv"))
+    for name in "the_test_año.csv", long_name:
+        assert (tmp_path / name).read_text().split() == ["a", "1"]
+
+    notebook = (tmp_path / "the_test.ipynb").read_text("utf-8")
+    assert "python -m pip install" in notebook and "running in your browser" not in notebook
+    page.goto((tmp_path / "the_test.html").as_uri())
+    equation = page.locator("math", has_text="(3)").locator("mtable").first.bounding_box()
+    assert equation["width"] > 4 * equation["height"]
+    figure = page.locator("#bootstrap")
+    figure.locator("[name=n]").fill("0")
+    expect(figure.locator("[data-for=n]")).to_have_text("25")
+
+
 def test_a_slip_gets_its_message_alone(page):
     tab = press_the_button(page, "notebooks/your_data")
     drop(tab, "mine.csv", b"age,u,v\n1,0,2\n")
@@ -104,6 +158,9 @@ def test_a_long_run_is_stopped_and_a_short_one_taken_away(page):
     assert {"your_own_experiment_power.pdf", "your_own_experiment_rejections.csv"} < {
         *files
     }
+    for kind in "html", "ipynb":
+        text = files[f"your_own_experiment.{kind}"].decode()
+        assert "lighter parameters" in text and "the trials are too few" in text
     page.set_content(files["your_own_experiment.html"].decode())
     for shown in "img", "math", "table":
         expect(page.locator(shown).first).to_be_visible()

@@ -1,6 +1,8 @@
 // Fit JupyterLite to the book. It runs with no server and keeps nothing, so many of its
 // commands cannot work. The menus list only those that do, and tests/site clicks each.
 import { notebookFile, resultsFile } from "./results.js";
+import { RUN_ALL, flaw, hasOutput, isRunning } from "./runs.js";
+import { loadFailure, showStatus } from "./status.js";
 
 const BOOK = new URL("../../", import.meta.url).href;
 const MENUS = {
@@ -11,7 +13,7 @@ const MENUS = {
     ...["", "notebook:clear-all-cell-outputs"],
   ],
   View: ["notebook:show-all-cell-code", "notebook:hide-all-cell-code"],
-  Run: ["notebook:run-cell-and-select-next", "notebook:run-all-cells", "", "book:stop"],
+  Run: ["notebook:run-cell-and-select-next", "book:run-all", "", "book:stop"],
 };
 const ON_RIGHT_CLICK = new Set([
   ...Object.values(MENUS).flat(),
@@ -34,20 +36,55 @@ async function waitFor(find) {
 const app = await waitFor(() => window.jupyterapp);
 const notebooks = () => [...app.shell.widgets("main")].filter((w) => w.content?.model?.cells);
 const current = () => notebooks().find((panel) => panel.isVisible);
-const hasOutput = (panel) => panel.node.querySelector(".jp-OutputArea-output");
 
-function download(file) {
-  const href = URL.createObjectURL(file);
-  Object.assign(document.createElement("a"), { href, download: file.name }).click();
+function save(href, name) {
+  Object.assign(document.createElement("a"), { href, download: name }).click();
 }
 
+const download = (file) => save(URL.createObjectURL(file), file.name);
+
+// Ask before handing over outputs that are no result. The file then says so too.
+function downloadWithWarning(panel, makeFile) {
+  const warning = hasOutput(panel) ? flaw(panel) : "";
+  const question = `${warning}\n\nTo mend that, cancel and choose ${RUN_ALL}. Download anyway?`;
+  if (!warning || confirm(question)) download(makeFile(panel, warning));
+}
+
+const downloadNotebook = (panel) => downloadWithWarning(panel, notebookFile);
+
 function downloadResults(panel) {
-  if (panel.sessionContext.session?.kernel?.status === "busy") {
+  if (loadFailure(panel)) {
+    alert(loadFailure(panel));
+  } else if (isRunning(panel)) {
     alert("The page is still running. Download its results when it has finished.");
   } else if (!hasOutput(panel)) {
-    alert("There are no results yet. Choose Run > Run All Cells first.");
+    alert(`There are no results yet. Choose ${RUN_ALL} first.`);
   } else {
-    download(resultsFile(panel));
+    downloadWithWarning(panel, resultsFile);
+  }
+}
+
+// The list has a notebook as it was last saved, and not as it is on the screen.
+async function downloadListed() {
+  const list = [...app.shell.widgets("left")].find((widget) => widget.id === "filebrowser");
+  for (const { name, path, type } of [...list.selectedItems()]) {
+    const panel = notebooks().find((each) => each.context.path === path);
+    if (panel) {
+      downloadNotebook(panel);
+    } else if (type !== "directory") {
+      save(await app.serviceManager.contents.getDownloadUrl(path), name);
+    }
+  }
+}
+
+function runAll(panel) {
+  if (loadFailure(panel)) {
+    alert(loadFailure(panel));
+  } else if (isRunning(panel)) {
+    alert("The page is still running. Choose Run > Stop first, or wait for it to finish.");
+  } else {
+    app.shell.activateById(panel.id);
+    app.commands.execute("notebook:run-all-cells");
   }
 }
 
@@ -59,19 +96,13 @@ function addCommands() {
       execute: () => act(current()),
     });
   add("book:results", "Download Results", downloadResults);
-  add("book:notebook", "Download Notebook", (panel) => download(notebookFile(panel)));
+  add("book:notebook", "Download Notebook", downloadNotebook);
+  add("book:run-all", "Run All Cells", runAll);
   add("book:stop", "Stop", (panel) => panel.sessionContext.restartKernel());
   add("book:back", "Open This Page in the Book", (panel) =>
     open(panel.model.getMetadata("book_page") ?? BOOK),
   );
-  app.commands.addCommand("book:listed", {
-    label: "Download",
-    execute: async () => {
-      // The list has a file as it was last saved, and not as it is on the screen.
-      await Promise.all([...app.shell.widgets("main")].map((w) => w.context?.save()));
-      await app.commands.execute("filebrowser:download");
-    },
-  });
+  app.commands.addCommand("book:listed", { label: "Download", execute: downloadListed });
   const selector = '.jp-DirListing-item[data-isdir="false"]';
   app.contextMenu.addItem({ command: "book:listed", selector });
 }
@@ -108,6 +139,7 @@ function decodeForViewers(contents) {
 }
 
 addCommands();
+showStatus(current);
 decodeForViewers(app.serviceManager.contents);
 addEventListener("beforeunload", (event) => notebooks().some(hasOutput) && event.preventDefault());
 addEventListener(
@@ -116,7 +148,7 @@ addEventListener(
     if (!(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "s") return;
     event.preventDefault();
     event.stopPropagation();
-    if (current()) download(notebookFile(current())); // the only way to keep it
+    if (current()) downloadNotebook(current()); // the only way to keep it
   },
   { capture: true },
 );

@@ -6,27 +6,31 @@ const MIME = "application/vnd.dtcode.files+json";
 const STYLE = `body { font: 16px/1.55 system-ui, sans-serif; max-width: 50rem; margin: 2rem auto;
   padding: 0 1rem } img { max-width: 100% } pre { overflow-x: auto }
   .code { background: #f6f6f6; padding: 0.8rem } th, td { padding: 0.2rem 0.6rem }
+  .warning { border-left: 4px solid #d55e00; background: #fdf4ee; padding: 0.7rem 1rem }
+  math[display="block"] { margin: 1rem 0; overflow: auto hidden; padding: 0.3rem 0 }
   .jp-InternalAnchorLink, button.jp-collapseHeadingButton { display: none }`;
 
 const stem = (panel) => panel.context.path.split("/").pop().replace(/\.ipynb$/, "");
 const encode = (text) => new TextEncoder().encode(text);
 
-export function notebookFile(panel) {
-  return new File([notebookText(panel)], `${stem(panel)}.ipynb`);
+// A warning, if there is one, stands at the top of the notebook and of the page.
+export function notebookFile(panel, warning) {
+  return new File([notebookText(panel, warning)], `${stem(panel)}.ipynb`);
 }
 
-export function resultsFile(panel) {
+export function resultsFile(panel, warning) {
   const page = stem(panel);
   const files = new Map([
-    [`${page}.html`, encode(pageText(panel))],
-    [`${page}.ipynb`, encode(notebookText(panel))],
+    [`${page}.html`, encode(pageText(panel, warning))],
+    [`${page}.ipynb`, encode(notebookText(panel, warning))],
   ]);
   for (const cell of panel.model.toJSON().cells) {
     const carried = (cell.outputs ?? []).flatMap((out) => Object.entries(out.data?.[MIME] ?? {}));
     for (const [template, text] of carried) {
-      const wanted = template
+      const filled = template
         .replace("{cell}", cell.metadata.dtcode_file ?? page)
         .replace("{page}", page);
+      const wanted = filled.split("/").pop().replace(/.*(?=\.\w+$)/, shortened);
       let name = wanted;
       for (let k = 2; files.has(name); k++) name = wanted.replace(/\.\w+$/, `_${k}$&`);
       files.set(name, Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)));
@@ -35,32 +39,43 @@ export function resultsFile(panel) {
   return new File(zip(files), `${page}_results.zip`);
 }
 
+function shortened(stem) {
+  const bytes = encode(stem);
+  if (bytes.length <= 245) return stem;
+  return new TextDecoder().decode(bytes.slice(0, 100)).replace(/[_\ufffd]+$/, "");
+}
+
 // For Jupyter on a computer, so without what only the browser needs.
-function notebookText(panel) {
+function notebookText(panel, warning) {
   const notebook = structuredClone(panel.model.toJSON());
-  notebook.cells = notebook.cells.filter((cell) => !isForTheBrowser(cell.id));
-  for (const cell of notebook.cells.filter((each) => each.outputs)) {
+  const notice = notebook.cells.find((cell) => cell.id === "notice");
+  if (notice) notice.source = notebook.metadata.book_install;
+  notebook.cells = notebook.cells.filter((cell) => cell.id !== "set-up");
+  const code = notebook.cells.filter((cell) => cell.outputs);
+  for (const cell of code) {
     for (const output of cell.outputs) delete output.data?.[MIME];
     cell.outputs = cell.outputs.filter(({ data }) => !data || Object.keys(data).length);
+  }
+  if (warning) {
+    // As an output, it goes when the notebook is run again.
+    const data = { "text/markdown": `**${warning}**` };
+    code[0]?.outputs.unshift({ output_type: "display_data", data, metadata: {} });
   }
   notebook.metadata.kernelspec = { name: "python3", display_name: "Python 3", language: "python" };
   return JSON.stringify(notebook, null, 1);
 }
 
-function isForTheBrowser(id) {
-  return id === "notice" || id === "set-up";
-}
-
 // For someone with no Jupyter.
-function pageText(panel) {
+function pageText(panel, warning) {
   const page = document.implementation.createHTMLDocument(stem(panel));
   const add = (parent, tag, properties) =>
     parent.append(Object.assign(page.createElement(tag), properties));
   page.head.insertAdjacentHTML("afterbegin", '<meta charset="utf-8">');
   add(page.head, "meta", { name: "viewport", content: "width=device-width, initial-scale=1" });
   add(page.head, "style", { textContent: STYLE });
+  if (warning) add(page.body, "p", { className: "warning", textContent: warning });
   for (const cell of panel.content.widgets) {
-    if (isForTheBrowser(cell.model.id) || !cell.node.checkVisibility()) continue;
+    if (["notice", "set-up"].includes(cell.model.id) || !cell.node.checkVisibility()) continue;
     if (cell.model.type === "code" && !cell.inputHidden) {
       add(page.body, "pre", { className: "code", textContent: cell.model.sharedModel.source });
     }
@@ -72,6 +87,17 @@ function pageText(panel) {
   for (const drawn of page.querySelectorAll("mjx-container")) {
     drawn.replaceWith(drawn.querySelector("math") ?? "");
   }
-  for (const script of page.querySelectorAll("script")) script.remove();
+  for (const row of page.querySelectorAll("mlabeledtr")) withoutLabelledRow(row);
+  // A figure that moves has its script right after it, and that draws it afresh.
+  for (const script of page.querySelectorAll("script:not(.moving + script)")) script.remove();
   return `<!doctype html>\n${page.documentElement.outerHTML}`;
+}
+
+// Chromium knows no row with a label, so an equation's number becomes its last cell.
+function withoutLabelledRow(row) {
+  const [label, ...cells] = row.children;
+  const plain = row.ownerDocument.createElementNS(row.namespaceURI, "mtr");
+  label.setAttribute("style", "padding-left: 2em");
+  plain.append(...cells, label);
+  row.replaceWith(plain);
 }

@@ -1,3 +1,7 @@
+// If an archive claims to be from MS-DOS, unzip reads its names in that system's encoding.
+const MADE_ON_UNIX = (3 << 8) | 20;
+const PLAIN_FILE = 0o100644 << 16;
+
 // Write a ZIP archive, uncompressed, from a Map of names to bytes. Returns its parts.
 export function zip(files) {
   const [entries, directory] = [[], []];
@@ -7,8 +11,8 @@ export function zip(files) {
     const isUtf8 = 0x800;
     const common = [...u16(20, isUtf8, 0, ...now()), ...u32(crc32(bytes), bytes.length, bytes.length)];
     common.push(...u16(name.length, 0));
-    const where = [...u16(0, 0, 0), ...u32(0, size(entries))];
-    directory.push(Uint8Array.of(...u32(0x02014b50), ...u16(20), ...common, ...where), name);
+    const where = [...u16(0, 0, 0), ...u32(PLAIN_FILE, size(entries))];
+    directory.push(Uint8Array.of(...u32(0x02014b50), ...u16(MADE_ON_UNIX), ...common, ...where), name);
     entries.push(Uint8Array.of(...u32(0x04034b50), ...common), name, bytes);
   }
   const counts = [...u16(0, 0, files.size, files.size), ...u32(size(directory), size(entries))];
