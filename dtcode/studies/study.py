@@ -65,6 +65,18 @@ def run_study(
         That is "answered", or else the ``outcome`` of the error. What a trial did not
         return is NaN.
 
+    Warns
+    -----
+    UserWarning
+        If workers cannot give the table of ``workers=1``. The study then runs in this
+        process alone, and the warning names the cause.
+
+    Notes
+    -----
+    Workers get a copy of your code. To check it, their first trials of each design are
+    repeated in this process. That can miss a rare difference. It also means that some
+    trials run twice, so one that appends to a file leaves extra lines.
+
     Examples
     --------
     >>> import dtcode
