@@ -29,6 +29,7 @@ from unittest import mock
 import baselines
 import numpy as np
 import pandas as pd
+import studies
 
 import dtcode
 
@@ -273,6 +274,7 @@ def peer() -> Rows:
 # Those that measure memory come early, as a child process inherits its parent's peak.
 FOR_THE_BOOK = million, cancer, cells, peer, first_run
 BENCHMARKS = {f.__name__: f for f in (reading, scale, *FOR_THE_BOOK, cores, counts, steps)}
+BENCHMARKS |= {"check": studies.check, "checkpoint": studies.checkpoint}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")

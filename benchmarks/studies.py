@@ -1,0 +1,106 @@
+"""Measure what the check on workers costs, and how a checkpoint's opening grows."""
+
+import importlib
+import itertools
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+from unittest import mock
+
+import numpy as np
+
+import dtcode
+from dtcode.studies import checking, sharing
+
+Rows = Iterator[tuple[str, str]]
+
+
+def _seconds(work: Callable[[], Any]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def _with_and_without_the_check(work: Callable[[], Any]) -> str:
+    """Time both in turns, and count the trials that the check repeats."""
+    times: dict[bool, list[float]] = {True: [], False: []}
+    repeat = checking._Check.repeat
+    with mock.patch.object(checking._Check, "repeat", autospec=True) as spy:
+        spy.side_effect = repeat
+        for is_checked in False, True, True, False:
+            check = checking.checked if is_checked else lambda results, *_: results
+            with mock.patch.object(sharing, "checked", check):
+                times[is_checked].append(_seconds(work))
+    checked, plain = min(times[True]), min(times[False])
+    return (
+        f"{checked / plain:.3f} x ({checked:.1f} s against {plain:.1f} s); "
+        f"{spy.call_count // 2} trials repeated"
+    )
+
+
+def check() -> Rows:
+    """Time a reader's study of about a minute, and Table 1, on two workers."""
+
+    def trial(design: dtcode.Scenario, rng: np.random.Generator) -> dict[str, float]:
+        result = dtcode.ignorability_test(
+            design.sample(rng), n_resamples=5000, rng=rng, workers=1
+        )
+        return {"p": result.pvalue}
+
+    cells = itertools.product([1, 2], [100, 200], [1, 0.5], [1, 2, 6])
+    grid = [dtcode.Scenario(*cell) for cell in cells]
+    designs = {str(scenario): scenario for scenario in grid}
+    how = {"workers": 2, "progress": False}
+    dtcode.run_study(trial, designs, n_trials=2, **how)  # which starts the workers
+    ten = _seconds(lambda: dtcode.run_study(trial, designs, n_trials=10, workers=1))
+    n_trials = round(10 * 2 * 60 / ten)
+    yield (
+        f"A study of 24 designs and {n_trials} trials each, checked against unchecked",
+        _with_and_without_the_check(
+            lambda: dtcode.run_study(trial, designs, n_trials=n_trials, **how)
+        ),
+    )
+    yield (
+        "Table 1, likewise",
+        _with_and_without_the_check(lambda: dtcode.simulate(grid, **how)),
+    )
+
+
+def _opening(folder: Path, n_modules: int) -> float:
+    """Time a finished study whose trial uses a package, which only opens its checkpoint."""
+    package = folder / f"package{n_modules}"
+    package.mkdir()
+    (package / "__init__.py").touch()
+    for k in range(n_modules):
+        lines = [f"from . import part{j}" for j in range(max(k - 3, 0), k)]
+        lines += [f"def step{j}(x): return x + {j}" for j in range(20)]
+        (package / f"part{k}.py").write_text("\n".join(lines))
+    importlib.invalidate_caches()
+    top = importlib.import_module(f"{package.name}.part{n_modules - 1}")
+
+    def study() -> None:
+        dtcode.run_study(
+            lambda _, rng: {"y": top.step1(rng.random())},
+            {"a": None},
+            n_trials=10,
+            workers=1,
+            checkpoint=package / "trials",
+        )
+
+    study()
+    with mock.patch("sys.stderr"):
+        return min(_seconds(study) for _ in range(9))
+
+
+def checkpoint() -> Rows:
+    """Time the opening for packages in which each module imports the three before it."""
+    with tempfile.TemporaryDirectory() as folder:
+        sys.path.insert(0, folder)
+        ten, forty = (_opening(Path(folder), k) for k in (10, 40))
+    yield (
+        "Opening a checkpoint for 40 modules, against 10",
+        f"{forty / ten:.1f} x ({1e3 * forty:.0f} ms against {1e3 * ten:.0f} ms)",
+    )
