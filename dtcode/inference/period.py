@@ -1,8 +1,8 @@
 """Look for an end of the recording period that is empty, thin or piled up.
 
 The NPMLE assumes that recording was steady, so a stretch at one end whose count is far from
-the expected one shows that it was not. If like dates elsewhere are as far off, the cause is
-a rhythm, which a shorter period does not cure.
+the expected one puts that in doubt. The counts do not show the cause. But if like dates
+elsewhere are as far off, the stretch is part of a rhythm, and gets no caution.
 """
 
 from collections.abc import Mapping
@@ -44,7 +44,7 @@ class Stretch(NamedTuple):
 
     @property
     def is_suspect(self) -> bool:
-        """Whether it looks like a fault, which a shorter period would leave out."""
+        """Whether like dates rule out a rhythm, or it is too short to be a season."""
         return self.kind == "suspect"
 
     @property

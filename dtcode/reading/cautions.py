@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from .. import _arguments
 from .._notes import Caution, Note, note
 from .._typing import Ints
-from .._wording import option, options, spelt, switch
+from .._wording import option, spelt, switch
 from ..estimation.sample import Sample
 from ..inference.dependence import Dependence
 from ..inference.edges import coarse_step, suspected_rounding
@@ -256,30 +256,14 @@ def uneven_period(sample: Sample, _: Dependence | None) -> Found:
     """Look for an end of the period that is empty, thin or piled up."""
     if not (calendar := sample.calendar):
         return None
-    faults = [each for each in calendar.stretches if each.is_suspect]
-    unknown = [each for each in calendar.stretches if each.kind == "unknown"]
-    doubts = [
-        f"{calendar.describe(each)} The data cannot tell that from a season."
-        for each in unknown
-    ]
-    if doubts and not faults:
-        ends = options(*(each.side for each in unknown))
-        return " ".join(doubts), (
-            "So no shorter period is advised. Only if recording really differed then, move "
-            f"{ends} to exclude those dates, and add {switch('omit_outside')}."
-        )
-    if not faults:
+    seen = [calendar.describe(each) for each in calendar.stretches if not each.comes_round]
+    if not seen:
         return None
-    limits = [option(side, date) for side, date in calendar.shorter_period().items()]
-    if any(each.seen for each in faults) or sample.n_out_of_range:
-        limits.append(switch("omit_outside"))
-    is_thin = all(each.is_lull for each in faults)
-    cause = "Incomplete recording" if is_thin else "A backlog or a surge"
-    seen = " ".join([*doubts, *map(calendar.describe, faults)])
+    # Counts cannot show a cause, and a period that is chosen from them often does harm.
     return (
-        f"{seen} {cause} would do that, and would bias the corrected estimate.",
-        f"Try the shorter period: {spelt(' ', ', ').join(limits)}. It is right only if "
-        "recording really differed then.",
+        f"{' '.join(seen)} The counts do not show why. The analysis takes recording to be "
+        "steady, and the rows to be independent of one another.",
+        "Leave out only dates that you know were recorded differently.",
     )
 
 
@@ -381,10 +365,10 @@ def require_keys(keys: Iterable[str]) -> None:
 
 
 def reconciled(notes: list[Note]) -> list[Note]:
-    """Let a faulty period explain a dependence, which groups would then not cure."""
+    """Put the period before a dependence, which uneven recording can fake."""
     if not any(isinstance(each, Caution) and each.key == "period" for each in notes):
         return notes
-    remedy = "A faulty period can fake this, so settle that first."
+    remedy = "Uneven recording can fake this, so look into the period first."
     return [
         each._replace(remedy=remedy)
         if isinstance(each, Caution) and each.key == "dependence"

@@ -201,6 +201,8 @@ def analyse(
     gap = decide.measure_gap(result, fit, level) if fit else None
     movement = ends.movement(fit, level) if isinstance(fit, NPMLE) else None
     falls_short = movement is not None
+    if sample.calendar and sample.calendar.has_too_few_dates:
+        falls_short = True
     if dependence and dependence.grade == "slight":
         gap = gap._replace(slack=dependence.test.predicted_error) if gap else None
         if fit and reliability.widest_margin(fit, level) < dependence.points / 100:

@@ -35,7 +35,9 @@ class Movement(NamedTuple):
             )
         return (
             f"{' '.join(sentences)} That does not show which mean is right. It does show "
-            "that the intervals, which allow for noise alone, are too short."
+            "that the intervals, which allow for noise alone, are too short. The shift is "
+            "measured on the range of x that both periods have, so a new run with that "
+            "date may give another figure."
         )
 
 
@@ -55,16 +57,22 @@ def movement(fit: NPMLE, level: float) -> Movement | None:
 
 
 def remarks(sample: Sample, moved: Movement | None) -> list[str]:
-    """Word each uneven end that comes round, and then any movement."""
+    """Word what the calendar shows, apart from any caution."""
     if sample.calendar is None:
         return []
     found = []
+    if sample.calendar.has_too_few_dates:
+        found.append(
+            f"The period has only two dates, in {sample.calendar.grain.plural}. Two dates "
+            "are too few to check it: the fit matches their counts however they were "
+            "recorded."
+        )
     for each in sample.calendar.stretches:
         if each.comes_round:
             found.append(
                 f"{sample.calendar.describe(each)} Such a "
                 f"{'lull' if each.is_lull else 'rush'} comes round on the same "
-                f"{_LIKE_DATES[each.kind]}, so no shorter period is advised."
+                f"{_LIKE_DATES[each.kind]}."
             )
     return [*found, moved.describe(sample)] if moved else found
 

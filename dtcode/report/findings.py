@@ -42,7 +42,7 @@ class Findings:
     few_rows: dict[str, FewRows]  # by the kind of estimate that they carry
     linking_would_help: bool
     movement: Movement | None
-    intervals_fall_short: bool  # of that movement, or of a slight dependence's harm
+    intervals_fall_short: bool  # for that, a slight dependence, or an unchecked period
     gap: decide.Gap | None
     estimates: dict[str, dict[str, Summary]]
 

@@ -47,7 +47,8 @@ def test_a_box_is_added_to_the_command(run, new, old):
     assert new.split()[0].removeprefix("--").replace("-", "_") in options
 
 
-def test_the_options_that_a_caution_names_are_added(run):
-    caution = run(shlex.split(COMMAND), last="2018-12-31")["doubts"]["period"]
-    named = re.search(r": (--.*?)\. ", caution)[1]
-    assert "period" not in run(shlex.split(f"{COMMAND} {named}"), "2018-12-31")["doubts"]
+def test_dates_that_are_known_to_be_faulty_are_left_out(run):
+    assert "period" in run(shlex.split(COMMAND), last="2018-12-31")["doubts"]
+    assert "move `--start` or `--end` past them, and add `--omit-outside`" in PAGE
+    known = f"{COMMAND} --end 2018-12-31 --omit-outside"
+    assert "period" not in run(shlex.split(known), "2018-12-31")["doubts"]

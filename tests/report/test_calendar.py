@@ -54,12 +54,15 @@ def run(cli):
         ),
     ],
 )
-def test_following_the_caution_gives_the_right_result(
+def test_leaving_out_the_faulty_dates_gives_the_right_result(
     run, file, flags, advice, name, value
 ):
-    cautions = run(file, flags)["doubts"]
+    stated = run(file, flags)
+    cautions = stated["doubts"]
     assert next(iter(cautions)) == "period"
-    assert re.search(r": (--.*?)\. ", cautions["period"])[1] == advice
+    side, date = advice.split()[:2]
+    assert stated["calendar"]["shorter_period"] == {side.removeprefix("--"): date}
+    assert not re.search(f"--start|--end|{date}", cautions["period"])
     assert is_unsaid("groups with --by", cautions.get("dependence"))
     found = run(file, f"{flags} {advice}")
     assert "period" not in found["doubts"]
@@ -72,9 +75,10 @@ def test_a_whole_caution_and_the_calendar(run):
     found = run("late_end.csv", f"{D} --end 2024-03-31")
     assert found["doubts"]["period"] == (
         "The end of the period, 2024-03-01 to 2024-03-31, has 0 events, where the fit "
-        "expects 22. Incomplete recording would do that, and would bias the corrected "
-        "estimate. Try the shorter period: --end 2024-02-29. It is right only if "
-        "recording really differed then. If all is well, --checked period sets this aside."
+        "expects 22. The counts do not show why. The analysis takes recording to be "
+        "steady, and the rows to be independent of one another. Leave out only dates that "
+        "you know were recorded differently. If all is well, --checked period sets this "
+        "aside."
     )
     assert list(found["calendar"].values())[:4] == [
         "2024-01-09",
@@ -139,12 +143,10 @@ def with_gaps(table):
 def test_a_backlog_is_found_in_any_form(form, process):
     table, options = form(pd.read_csv(INPUTS / "backlog.csv"))
     sample = dtcode.read_sample(table, **BACKLOG | options)
-    caution = dtcode.analyse(sample, n_resamples=9, seed=0, process=process).doubts[
-        "period"
-    ]
-    assert "has 84 events" in caution
+    found = dtcode.analyse(sample, n_resamples=9, seed=0, process=process).to_dict()
+    assert "has 84 events" in found["doubts"]["period"]
     start = "2024-01-31T18:00" if form is in_hours else "2024-02-01"
-    assert f"start='{start}', omit_outside=True" in caution
+    assert found["calendar"]["shorter_period"] == {"start": start}
 
 
 def test_periods_that_differ_by_row_are_not_checked():

@@ -1,6 +1,8 @@
 """On calendars with a rhythm, the command shows the movement and names no cut."""
 
+import re
 import warnings
+from pathlib import Path
 
 import numpy as np
 import oracles
@@ -34,7 +36,7 @@ def test_a_backlog_is_not_lost_among_weekends(run):
     flags = f"{R} --start 2024-02-01 --end 2024-02-19 --linked"
     shown, found = run("backlog_weekends.csv", flags)
     assert "The answer rests on the start of the period" in shown
-    assert "right only if recording really differed then" in found["doubts"]["period"]
+    assert "only dates that you know were recorded differently" in found["doubts"]["period"]
     assert found["calendar"]["shorter_period"] == {"start": "2024-02-02"}
     assert [each["kind"] for each in found["calendar"]["uneven_ends"]] == [
         "suspect",
@@ -47,6 +49,7 @@ def test_a_period_that_ends_on_a_sunday(run):
     shown, found = run("sunday.csv", SUNDAY)
     said = "an earlier end (2024-03-04) moves the corrected mean from 5 to 5.3 days"
     assert shown.index("comes round") < shown.index(said) < shown.index("appears to depend")
+    assert "a new run with that date may give another figure" in shown
     assert "Groups are then no cure" in found["doubts"]["dependence"]
     calendar = found["calendar"]
     assert (calendar["shorter_period"], calendar["rests_on"]) == (None, ["end"])
@@ -75,13 +78,13 @@ def test_a_yearly_recess_is_no_fault(run):
 
 
 @pytest.mark.parametrize("end", ["2014-09-30", "2014-12-31", "2015-06-30"])
-def test_in_under_two_years_a_season_gets_a_caution_but_no_cut(run, end):
+def test_in_under_two_years_a_season_gets_the_caution(run, end):
     shown, found = run("recess.csv", f"{COURT} {end}")
-    assert "cannot tell that from a season" in found["doubts"]["period"]
+    assert "The counts do not show why" in found["doubts"]["period"]
     assert found["calendar"]["shorter_period"] is None and is_unsaid(VOUCHES, shown)
 
 
-def test_a_fault_that_could_be_a_season_is_mended_as_the_caution_says():
+def test_a_fault_that_could_be_a_season_is_mended_by_one_who_knows_it():
     rng = np.random.default_rng(0)
     born, delay = rng.integers(-400, 365, 6000), rng.gamma(6, 10, 6000).astype(int)
     entered = rng.random(6000) < np.where(born + delay < 304, 1, 0.3)  # 304 is 1 November
@@ -96,9 +99,7 @@ def test_a_fault_that_could_be_a_season_is_mended_as_the_caution_says():
         return dtcode.analyse(sample, n_resamples=19, seed=0).to_dict()
 
     stated = analysed(end="2021-12-31")
-    assert "move end to exclude those dates, and add omit_outside=True" in str(
-        stated["doubts"]
-    )
+    assert "The end of the period, 2021-11" in stated["doubts"]["period"]
     mended = analysed(end="2021-10-31", omit_outside=True)
     assert "period" not in mended["doubts"]
     assert mean(stated)["high"] < delay.mean() < mean(mended)["high"]
@@ -128,6 +129,46 @@ def test_a_catch_up_year_at_least_moves_the_answer(run):
     shown, found = run("catch_up_year.csv", flags)
     assert "The answer rests on the end" in shown and is_unsaid(VOUCHES, shown)
     assert found["calendar"]["mean_range"][1] < 1.01  # the truth: the range is no interval
+
+
+CATCH_UP = "--origin arose --event listed --count items --start 2011 --linked"
+
+
+@pytest.mark.parametrize(
+    ("file", "flags", "expected"),
+    [
+        ("catch_up.csv", f"{CATCH_UP} --end 2013", 1.66),
+        (
+            "backlog_holiday.csv",
+            f"{R} --count cases --start 2024-01-25 --end 2024-02-27 --linked",
+            5.4,
+        ),
+        (
+            "batches.csv",
+            "--origin traded --event filed --start 2018-01-01 --end 2020-12-30",
+            None,
+        ),
+    ],
+)
+def test_the_caution_names_no_cause_and_no_cut(run, cli, file, flags, expected):
+    shown, found = run(file, f"{flags} --report report.html")
+    assert "rows to be independent of one another" in found["doubts"]["period"]
+    assert found["calendar"]["shorter_period"]
+    if expected:
+        assert mean(found)["estimate"] == pytest.approx(expected, abs=0.05)
+    page = Path("report.html").read_text("utf-8").partition("Options")[0]
+    for text in shown, page, str(found["notes"]):
+        assert not re.search(
+            "(?i)--start|--end|--omit|incomplete|a backlog|surge|try ", text
+        )
+
+
+def test_two_dates_are_too_few_to_check(run):
+    shown, found = run("catch_up.csv", f"{CATCH_UP} --end 2012 --omit-outside")
+    assert mean(found)["estimate"] == pytest.approx(8.58, abs=0.005)  # the truth is 0.98
+    assert "Two dates are too few to check" in shown and is_unsaid(VOUCHES, shown)
+    assert "(roughly 8.3 to 8.86)" in shown and "too few to check" in str(found["notes"])
+    assert is_unsaid("too few to check", run("catch_up.csv", f"{CATCH_UP} --end 2013")[0])
 
 
 def test_an_empty_end_is_named_before_dependence(run):

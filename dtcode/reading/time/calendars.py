@@ -57,6 +57,11 @@ class Calendar:
         events = events.between(start, end)
         return events if len(events.event) else None
 
+    @property
+    def has_too_few_dates(self) -> bool:
+        """Whether the period has two dates, whose counts the NPMLE always reproduces."""
+        return bool(self.is_checked and self.events and len(self.events.counts.dates) == 2)
+
     @cached_property
     def stretches(self) -> list[Stretch]:
         """The ends of the period that have too few events, or too many."""
@@ -87,7 +92,7 @@ class Calendar:
         )
 
     def shorter_period(self) -> dict[str, str]:
-        """Give the "start" or the "end" that leaves out each suspected fault."""
+        """Give the "start" or the "end" that leaves out each "suspect" stretch."""
         faults = (each for each in self.stretches if each.is_suspect)
         return {
             side: self.write(side, last + 1 if side == "start" else first - 1)
