@@ -34,6 +34,8 @@ def summarise(estimate: StepEstimate, confidence_level: float) -> dict[str, Summ
     z, q = normal_quantile(confidence_level), np.array(list(QUARTILES.values()))
     names, mean = [*QUARTILES, "mean"], estimate.mean()
     values = [*estimate.quantile(q).tolist(), mean]
+    if len(estimate.support) == 1:  # one value says nothing of the spread
+        return dict(zip(names, map(Summary, values), strict=True))
     try:
         low, high = _quantile_limits(estimate, q, z)
         variance = estimate.variance_of_means(estimate.support[None])[0]

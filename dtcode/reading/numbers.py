@@ -16,6 +16,7 @@ from .._typing import Floats
 from .._wording import option, options
 
 Where = Callable[[NDArray[np.bool_]], str]
+_MOST_OFFENDERS = 5  # values to quote in one message
 
 # The marks of R, pandas, SQL, Stata, SAS and Excel, the last in several languages.
 _MISSING = re.compile(
@@ -76,10 +77,10 @@ def read_numbers(
     if not readings:
         mark = min(faults, key=lambda m: sum(bad.sum() for bad in faults[m].values()))
         name, bad = next(iter(faults[mark].items()))
-        cell = columns[name][bad][0]
+        cell, lines, more = offenders(columns[name], bad, where, _quoted)
         raise ValueError(
-            f"Column {name!r} holds {str(cell)[:40]!r}, which is not a number, in "
-            f"{where(bad)}. {_hint(columns[name], bad, mark)}"
+            f"Column {name!r} holds {_quoted(cell)}, which is not a number, in {lines}. "
+            f"{_hint(columns[name], bad, mark)} {more}".rstrip()
         )
 
     first, *others = readings.values()
@@ -95,6 +96,28 @@ def read_numbers(
                 f"{option('decimal', ',')} to name the decimal mark."
             )
     return first
+
+
+def offenders(
+    cells: NDArray[Any], bad: NDArray[np.bool_], where: Where, write: Callable[[Any], str]
+) -> tuple[Any, str, str]:
+    """Give the first bad cell, the lines that hold it, and a sentence on any others."""
+    texts = np.full(len(cells), "", object)
+    texts[bad] = [str(cell) for cell in cells[bad]]
+    left, found = bad.copy(), list[tuple[Any, str]]()
+    while left.any() and len(found) < _MOST_OFFENDERS:
+        first = left.argmax()
+        same = left & (texts == texts[first])
+        found.append((cells[first], where(same)))
+        left &= ~same
+    others = [f"{write(cell)} in {lines}" for cell, lines in found[1:]]
+    if left.any():
+        others.append(f"other such values in {where(left)}")
+    return *found[0], f"The column also holds {'; '.join(others)}. " if others else ""
+
+
+def _quoted(cell: Any) -> str:
+    return repr(str(cell)[:40])
 
 
 def in_one_unit(

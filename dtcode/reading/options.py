@@ -17,7 +17,7 @@ from . import cautions
 from .formats.frames import column_of
 from .formats.sources import read_table
 from .formats.table import Table, Wanted
-from .numbers import in_one_unit, read_numbers
+from .numbers import in_one_unit, offenders, read_numbers
 from .records import Records
 from .suspects import is_suspect
 from .time.elapsed import Elapsed, elapsed
@@ -190,7 +190,9 @@ class FileOptions:
                     message += (
                         " If you have only an age and the year of the event, add the "
                         "columns u = age - (year - start) and v = age + (end - year), "
-                        f"and leave out {options(*sorted(given & dates))}."
+                        f"and leave out {options(*sorted(given & dates))}. If you have a "
+                        "date and a delay, subtract the delay from the date, and give that "
+                        f"as {option('origin')} in place of {option('x')}."
                     )
                 raise ValueError(message)
             if lacking := dates - unused - given:
@@ -323,11 +325,11 @@ class FileOptions:
         return x, u, u + self.width
 
     def _from_dates(self, table: Table) -> Elapsed:
-        dates = {}
+        dates, labels = {}, {}
         for role in _DATES:
             given = getattr(self, role)
             if isinstance(given, str) and given in table.columns:
-                dates[role] = table.columns[given]
+                dates[role], labels[role] = table.columns[given], f"Column {given!r}"
             elif given is not None:
                 dates[role] = column_of(given)
         date_format = self.date_format
@@ -341,6 +343,7 @@ class FileOptions:
             timezone=self.timezone,
             omit_outside=self.omit_outside,
             omit_partial=self.omit_partial,
+            labels=labels,
         )
 
 
@@ -398,9 +401,10 @@ def _counts(name: str, counts: Floats, table: Table) -> Ints:
     }
     for advice, bad in faults.items():
         if bad.any():
+            first, lines, others = offenders(counts, bad, where, "{:g}".format)
             raise ValueError(
-                f"Column {name!r} holds {counts[bad][0]:g} in {where(bad)}. A count is a "
-                f"whole number, zero or more. {advice}"
+                f"Column {name!r} holds {first:g} in {lines}. {others}A count is a whole "
+                f"number, zero or more. {advice}"
             )
     if (total := np.nansum(counts)) > MAX_ROWS:
         raise ValueError(

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._notes import note
-from .._wording import number, range_of_x
+from .._wording import number, option, range_of_x
 from ..estimation.sample import Sample
 from ..inference.ignorability import ignorability_test
 from ..inference.result import IgnorabilityResult, short_pvalue
@@ -49,6 +49,12 @@ def rounding(sample: Sample) -> list[str]:
     """Say what declared rounding does to the figures."""
     if sample.rounded is None:
         return []
+    if sample.unit:
+        return [
+            "Differences of dates, even of calendar years, count whole periods, and need "
+            f"no {option('rounded')}. Here it only cost {sample.n_on_edge:,} rows, and the "
+            "checks of the period. Run again without it."
+        ]
     return [
         "The figures are of the rounded values. If those were rounded down, as completed "
         f"years are, a mean is about half a step ({sample.rounded / 2:g}) short."

@@ -44,7 +44,8 @@ def test_the_mean_s_error_matches_its_spread(fit):
 
 def test_one_value():
     for estimate in dtcode.ecdf, dtcode.npmle:
-        assert set(summarise(estimate(dtcode.Sample([4, 4])), 0.95).values()) == {(4, 4, 4)}
+        found = summarise(estimate(dtcode.Sample([4, 4])), 0.95)
+        assert set(found.values()) == {(4, None, None)}
 
 
 def test_limits_that_reach_the_largest_value():

@@ -123,7 +123,11 @@ def test_warnings(cli, name, flags, doubt, warning):
             "2023-03-03 with (--date-format |date_format=')excel",
         ),
         ("base.parquet", "", "a Parquet file.*Save the table as CSV"),
-        ("units_row.tsv", "", "lines 8, 9. If that is a row of units, delete it"),
+        (
+            "units_row.tsv",
+            "",
+            "line 8. If that is a row of units, delete it.*'-----' in line 9",
+        ),
         ("dollars.csv", "", "Remove the currency signs"),
         ("noheader.txt", "", "no row of names. Add one"),
     ],

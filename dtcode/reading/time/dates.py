@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..._typing import Floats
 from ..._wording import option
-from ..numbers import Where, is_missing
+from ..numbers import Where, is_missing, offenders
 from .periods import Grain, day_of_month
 from .spellings import EPOCHS, SERIAL, read_period, spell
 
@@ -52,8 +52,12 @@ def read_dates(
     date_format: str | None,
     zone: dt.tzinfo | None,
     where: Where,
+    labels: Mapping[str, str],
 ) -> dict[str, Dates]:
-    """Read columns that share one order of day and month, on the clocks of a zone."""
+    """Read columns that share one order of day and month, on the clocks of a zone.
+
+    A message calls a column by its entry in ``labels``, if it has one.
+    """
     epoch = EPOCHS.get(date_format or "")
     orders = [date_format] if date_format and not epoch else ["dmy", "mdy"]
     readings, faults = [], []
@@ -65,10 +69,11 @@ def read_dates(
             break
     best = readings[int(np.argmin(faults))]
     for name, cells in columns.items():
-        _refuse_half_converted(name, best[name])
-        _refuse_fiscal_years(name, best[name])
+        label = labels.get(name, name)
+        _refuse_half_converted(label, best[name])
+        _refuse_fiscal_years(label, best[name])
         if (bad := np.isinf(best[name].day)).any():
-            raise ValueError(_not_a_date(name, spell(cells[bad][0]), where(bad)))
+            raise ValueError(_not_a_date(label, cells, bad, where))
     if faults != [0, 0]:  # one order only is given, or fits
         return best
     advice = f"Give {option('date_format', 'dmy')} or {option('date_format', 'mdy')}."
@@ -78,19 +83,26 @@ def read_dates(
         differs = np.abs(readings[0][name].day - readings[1][name].day) > 0
         if differs.any():
             raise ValueError(
-                f"Day and month cannot be told apart in {name}: {str(cells[differs][0])!r} "
-                f"in {where(differs)}. {advice}"
+                f"Day and month cannot be told apart in {name}: {where(differs)}, of which "
+                f"the first is {str(cells[differs][0])!r}. {advice}"
             )
     return best
 
 
-def _not_a_date(name: str, text: str, lines: str) -> str:
-    found = f"{name} holds {text[:40]!r} in {lines}"
+def _not_a_date(
+    name: str, cells: NDArray[Any], bad: NDArray[np.bool_], where: Where
+) -> str:
+    def quoted(cell: Any) -> str:
+        return repr(spell(cell)[:40])
+
+    first, lines, others = offenders(cells, bad, where, quoted)
+    found, text = f"{name} holds {quoted(first)} in {lines}", spell(first)
     if not SERIAL.fullmatch(text):
+        way_out = " If a date is unknown, empty its cell, and the row is left out."
         return (
             f"{found}, which is not a date, or has day and month in another order than the "
-            "rest. Write a day as 2014-12-31, a month as 2014-12, an ISO week as 2014-W52 "
-            "and a year as 2014."
+            f"rest. {others}Write a day as 2014-12-31, a month as 2014-12, an ISO week as "
+            f"2014-W52 and a year as 2014.{way_out if len(cells) > 1 else ''}"
         )
     meanings = []
     for program, epoch in EPOCHS.items():

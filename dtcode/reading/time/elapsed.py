@@ -43,15 +43,19 @@ def elapsed(
     timezone: str | None,
     omit_outside: bool,
     omit_partial: bool,
+    labels: Mapping[str, str] | None = None,
 ) -> Elapsed:
-    """Read "origin", "event" and any "start" and "end", each a column or one date."""
+    """Read "origin", "event" and any "start" and "end", each a column or one date.
+
+    ``labels`` has the names that the columns go by in the user's file.
+    """
     _arguments.choice("unit", unit, HOURS_IN)
     _arguments.choice("date_format", date_format, (None, *DATE_FORMATS))
     if not {"origin", "event"} <= set(given) or given["event"].cells.ndim != 1:
         raise ValueError("event must be a column of dates, and origin cannot be None.")
     n = len(given["event"].cells)
     where = RowNames.of(lines, n)
-    dates = _read(given, date_format, timezone, where)
+    dates = _read(given, date_format, timezone, where, labels or {})
     partial = _drop_partial(dates, where) if omit_partial else np.zeros(n, bool)
     if any(column.short_year.any() for column in dates.values()):
         dates["origin"] = _with_century(dates, where)
@@ -131,6 +135,7 @@ def _read(
     date_format: str | None,
     timezone: str | None,
     where: RowNames,
+    labels: Mapping[str, str],
 ) -> dict[str, Dates]:
     n, zone = (
         len(given["event"].cells),
@@ -144,8 +149,8 @@ def _read(
     # A typed date says nothing about how the columns are written, so they go apart.
     columns = {name: column for name, column in cells.items() if column.ndim}
     typed = {name: column[None] for name, column in cells.items() if not column.ndim}
-    dates = read_dates(columns, date_format, zone, where)
-    dates |= read_dates(typed, date_format, zone, lambda _: "the date given")
+    dates = read_dates(columns, date_format, zone, where, labels)
+    dates |= read_dates(typed, date_format, zone, lambda _: "the date given", {})
     if any(np.isnan(dates[name].day[0]) for name in typed):
         raise ValueError("A single date is missing. For no limit on one side, use None.")
     for name in {"start", "end"} & set(columns):
