@@ -76,6 +76,8 @@ def own(distance: OwnDistance, support: Floats, mass: Floats) -> Norm:
 
     def measure(curve: Floats) -> float:
         size = distance(curve.copy(), support.copy(), mass.copy())
+        if isinstance(size, np.ndarray) and size.ndim == 0:
+            size = size.item()
         if not (isinstance(size, Real) and np.isfinite(float(size))):
             raise ValueError(f"distance must return one finite number; got {size!r}.")
         return float(size)

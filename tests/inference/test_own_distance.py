@@ -31,6 +31,14 @@ def test_it_gives_what_the_named_one_gives(distance, options):
         own.bias_bound()
 
 
+def test_an_array_with_no_dimension_is_a_number():
+    own, named = (
+        dtcode.ignorability_test(SAMPLE, n_resamples=19, rng=0, distance=each)
+        for each in (lambda *parts: np.array(ks(*parts)), "ks")
+    )
+    assert own.null_distribution == pytest.approx(named.null_distribution)
+
+
 def test_a_signed_distance_gives_a_one_sided_test():
     up, down = (
         dtcode.ignorability_test(
