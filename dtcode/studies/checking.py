@@ -103,13 +103,14 @@ class _Check:
                 cause,
                 f"{WHAT_WORKERS_LACK} Or this process may be out of date: if you changed a "
                 "variable that a cached or compiled function uses, define the function "
-                "again.",
+                "again. Or a trial may remember something that an earlier one drew.",
             )
         raise UnfitWorkersError(
             cause,
             f"A trial changes {some_of(changed)}, of which each worker has its own copy. "
             "To use workers, draw all random numbers from rng, and carry nothing over from "
-            "one trial to the next.",
+            "one trial to the next. The check has changed it too, so do not expect this "
+            "run to give the numbers of workers=1.",
         )
 
 

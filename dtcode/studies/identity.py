@@ -91,7 +91,7 @@ class Variables:
             return [value.__name__]
         if isinstance(value, FunctionType | type):
             return self._parts_of_code(value)
-        if _has(value, "__wrapped__"):  # a static method, or a cached function
+        if _is_mere_wrapper(value):
             return [value.__wrapped__]
         if isinstance(value, property):
             return [value.fget]
@@ -108,16 +108,25 @@ class Variables:
             return [type(value)]
 
     def _parts_of_code(self, value: FunctionType | type) -> list[Any]:
-        if is_library(value.__module__):
+        # With functools.wraps, a function's __module__ is not where its code is from.
+        home = getattr(value, "__globals__", {}).get("__name__")
+        is_written_here = home == "__main__" or home in self._modules
+        if is_library(value.__module__) and not is_written_here:
             return [value.__module__, value.__qualname__, _closure(value)]
         if isinstance(value, type):
             return [value.__bases__, attributes(value)]
         code = value.__code__
-        # A library's decorator may have given its own function the name of the reader's.
-        if not is_library(value.__globals__.get("__name__")):
+        if not is_library(home):
             self._list(value.__globals__, names(code, "LOAD_GLOBAL", "LOAD_NAME"))
-        defaults = [value.__defaults__, value.__kwdefaults__]
-        return [code, defaults, _closure(value), vars(value), imported(code, self._modules)]
+        for module in imported(code, self._modules).values():
+            self._fingerprint(module)  # which lists its variables
+        return [
+            code,
+            value.__defaults__,
+            value.__kwdefaults__,
+            _closure(value),
+            vars(value),
+        ]
 
     def _list(self, namespace: dict[str, Any], wanted: list[str]) -> None:
         """Put some of a module's variables on the waiting list."""
@@ -139,9 +148,12 @@ def _hash(texts: list[Any]) -> str:
     return hashlib.sha256(ascii(texts).encode()).hexdigest()[:16]
 
 
-def _has(value: Any, name: str) -> bool:
-    """Look for an attribute without ``__getattr__``, which may answer to any name."""
-    return inspect.getattr_static(value, name, None) is not None
+def _is_mere_wrapper(value: Any) -> bool:
+    """Tell a static method, or a cached or compiled function, which adds no setting."""
+    if isinstance(value, functools.partial) or not is_library(type(value).__module__):
+        return False
+    # Not hasattr, since a __getattr__ may answer to any name.
+    return inspect.getattr_static(value, "__wrapped__", None) is not None
 
 
 def _closure(function: Any) -> list[Any]:

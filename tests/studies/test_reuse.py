@@ -315,3 +315,27 @@ def test_an_attribute_of_a_function_is_noticed(study):
     for trial.level in 0.02, 0.08:
         said = study(trial)
     assert "a changed design, trial or variable" in said
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "hit = functools.update_wrapper(functools.partial(below, level=LEVEL), below)",
+        "@functools.wraps(operator.lt)\ndef hit(z): return z < LEVEL",
+        "@functools.wraps(functools.total_ordering)\ndef hit(z): return z < LEVEL",
+        """
+class AtLevel:
+    def __init__(self, f, level):
+        functools.update_wrapper(self, f)
+        self.level = level
+    def __call__(self, z): return self.__wrapped__(z, self.level)
+hit = AtLevel(below, LEVEL)""",
+    ],
+)
+def test_a_wrapper_that_takes_anothers_name_hides_no_setting(reader, study, source):
+    said = []
+    for level in 0.02, 0.02, 0.08:
+        start = f"import functools, operator\nLEVEL = {level}\n"
+        start += "def below(z, level): return z < level\n"
+        said.append(study(reader.run(start + source + TRIAL)["trial"]))
+    assert said[1] == "Reused 200 of 200 trials.\n" and said[2].startswith("Passed over")
