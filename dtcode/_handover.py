@@ -11,6 +11,8 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from . import _files
 from ._wording import for_spreadsheet
 
@@ -77,7 +79,10 @@ def as_csv(table: "DataFrame") -> bytes:
     index = table.index
     counts_rows = index.dtype.kind in "iu" and index.tolist() == list(range(len(index)))
     has_labels = index.names != [None] or not counts_rows
-    table = table.map(guarded).rename(index=guarded, columns=guarded)
+    table = table.rename(index=guarded, columns=guarded)
+    for k, (_, column) in enumerate(table.items()):
+        if column.dtype.kind not in "biufcmM":  # a column of numbers keeps its own type
+            table.isetitem(k, np.fromiter(map(guarded, column), object))
     for axis in table.index, table.columns:
         axis.names = [guarded(name) for name in axis.names]
     return _files.for_excel(table.to_csv(index=has_labels))

@@ -124,3 +124,13 @@ def test_the_names_of_column_levels_stay_text():
         b"'=d,'=b",
         b"x,1",
     ]
+
+
+def test_numbers_keep_their_types():
+    table = pd.DataFrame({"a": pd.array([1, None], "Int64"), "b": [0.1, 0.2]})
+    table = table.astype({"b": "float32"}).assign(
+        c=pd.Series([2**60 + 1, 2.5], dtype=object)
+    )
+    table["d"] = pd.Categorical(["=a", None])
+    assert as_csv(table).decode().split()[1:] == [f"1,0.1,{2**60 + 1},'=a", ",0.2,2.5,"]
+    assert table["d"][0] == "=a"
