@@ -17,6 +17,7 @@ import yaml
 from nbformat.v4 import new_code_cell
 
 _INJECTED = "injected-parameters"  # papermill's tag
+_NONE = 'The page has none. They belong in a cell with the tag "parameters".'
 
 
 class _NotLiteralError(Exception):
@@ -47,7 +48,7 @@ def defaults(notebook: Any) -> dict[str, Any]:
 def parse(pairs: Iterable[Iterable[str]], valid: Mapping[str, Any]) -> dict[str, Any]:
     """Convert ``-p KEY VALUE`` pairs, or say what is wrong and list the parameters."""
     listed = "".join(f"\n  {name} = {default!r}" for name, default in valid.items())
-    listed = f"The parameters, with their defaults:{listed}" if valid else "There are none."
+    listed = f"The parameters, with their defaults:{listed}" if valid else _NONE
     parsed = {}
     for name, text in pairs:
         if name not in valid:
@@ -109,6 +110,10 @@ def _split(text: str, default: Any) -> Any:
     """Split a list into its items, still as text. Outer brackets are optional."""
     if not isinstance(default, list | tuple):
         return text
+    if not default:  # so only its quotes can tell that '007' is text
+        with contextlib.suppress(ValueError, SyntaxError):
+            if isinstance(items := ast.literal_eval(text), list | tuple):
+                return [repr(item) for item in items]
     if not (default and isinstance(default[0], str)):
         text = text.replace("(", "[").replace(")", "]")
     items = yaml.load(f"[{text}]", yaml.BaseLoader)
@@ -128,7 +133,11 @@ def _convert(value: Any, default: Any) -> Any:
             raise TypeError
         template = next((d for d in default if isinstance(d, float)), [*default, None][0])
         items = [value] if _depth(value) < _depth(default) else value
-        return [_convert(item, template) for item in items]
+        if isinstance(default, list):
+            return [_convert(item, template) for item in items]
+        if len(set(map(type, default))) > 1 and len(items) == len(default):  # (n, width)
+            return tuple(map(_convert, items, default))
+        return tuple(_convert(item, template) for item in items)
     if isinstance(default, bool):
         return {"true": True, "false": False}[str(value).lower()]
     if isinstance(default, int | float | str):

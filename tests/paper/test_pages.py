@@ -227,13 +227,17 @@ def test_the_output_goes_where_it_is_told_and_holds_the_page_once(cli):
         (None, "2010-01-01", "2010-01-01"),
         ([1, 0.5], "0.25", [0.25]),
         (["a"], "[no, 1]", ["no", "1"]),
-        ([[1.0, 1.0]], "2, 3", [[2, 3]]),
-        ([[1.0, 1.0]], "[2, 3]", [[2, 3]]),
-        ([[1.0, 1.0]], "[(2, 3), (4, 5)]", [[2, 3], [4, 5]]),
+        ([], "['007', 'true', 7]", ["007", "true", 7]),
+        ([], "dates, period", ["dates", "period"]),
+        ((0, 1), "(0, 2)", (0, 2)),
+        ([(50, 0.5)], "[(100, 1)]", [(100, 1.0)]),
+        ([[1.0, 1.0]], "2, 3", [[2.0, 3.0]]),
+        ([[1.0, 1.0]], "[2, 3]", [[2.0, 3.0]]),
+        ([[1.0, 1.0]], "[(2, 3), (4, 5)]", [[2.0, 3.0], [4.0, 5.0]]),
     ],
 )
 def test_parameter_values(default, text, expected):
-    assert parameters.parse([("a", text)], {"a": default}) == {"a": expected}
+    assert repr(parameters.parse([("a", text)], {"a": default})) == repr({"a": expected})
 
 
 @pytest.mark.parametrize(
