@@ -59,6 +59,11 @@ class Ledger:
         names = dict.fromkeys([f"{page}.ipynb", *self._files.get(page, ())])
         return [name for name in names if self.has(name)]
 
+    def other_page(self, name: str, page: str) -> str | None:
+        """Name another page whose run left this file, if this page's did not."""
+        pages = [k for k, names in self._files.items() if name in names]
+        return pages[0] if pages and page not in pages and self.has(name) else None
+
     def record(self, page: str, names: Iterable[str]) -> None:
         """Write in a page's executed notebook that these files are its own."""
         path = self.folder / f"{page}.ipynb"

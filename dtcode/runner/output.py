@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import _files
 from .._handover import Files
+from .._notes import warn
 from . import collecting, pages
 from .ledger import Ledger
 
@@ -55,6 +56,8 @@ class Output:
             executed = pages.execute(
                 pages.portable(notebook), self.given, self.notebook, self.source
             )
+            if _has_exited(executed):
+                warn(UserWarning("The page called sys.exit, so no later cell was run."))
             self._write(collecting.files(executed, self.page))
             if with_html:
                 html = pages.to_html(executed, self.page).encode()
@@ -78,6 +81,8 @@ class Output:
                     f"{obstacle} So the result is in {self.folder / name}."
                 )
             if not _holds(self.folder / name, contents):
+                if other := self.ledger.other_page(name, self.page):
+                    warn(UserWarning(f"{name} replaces the one that {other} left."))
                 _files.write(self.folder / name, contents)
             self.written.append(name)
 
@@ -96,6 +101,12 @@ class Output:
         except OSError as error:
             return f"{path} {error.strerror}"
         return None
+
+
+def _has_exited(notebook: Any) -> bool:
+    """Look for ``sys.exit(0)``, which papermill takes for a success."""
+    outputs = (out for cell in notebook.cells for out in cell.get("outputs", ()))
+    return any(out.get("ename") == "SystemExit" for out in outputs)
 
 
 def _holds(path: Path, contents: bytes | None) -> bool:

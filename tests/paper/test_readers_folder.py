@@ -116,13 +116,18 @@ def test_a_file_that_is_open_elsewhere_costs_no_result(cli, results, monkeypatch
     assert "study_data.csv cannot be written" in err and earlier(err) == {"study_data.csv"}
 
 
+@pytest.mark.filterwarnings("always::UserWarning")
 def test_two_pages_may_write_a_figure_of_one_name(cli, results):
     for k in 1, 2:
         code = (
             f"import matplotlib.pyplot as plt\nplt.figure('figure1').gca().plot([0, {k}])"
         )
         Path(f"page{k}.py").write_text(f"# %%\n{code}")
-        assert cli("run", f"page{k}.py")[0] == 0
+        status, _, err = cli("run", f"page{k}.py")
+        assert (status, "figure1.png replaces the one that page1 left" in err) == (
+            0,
+            k == 2,
+        )
 
 
 def without(path, *keys):

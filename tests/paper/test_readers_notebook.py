@@ -62,3 +62,9 @@ def test_an_import_error_is_not_blamed_on_a_parameter(cli, line, is_blamed):
     Path("page.py").write_text(f"{PARAMETERS}n = 1\n# %%\n{line}")
     status, _, err = cli("run", "page.py", "-p", "n", 0)
     assert (status, "nearer the default for n" in err) == (1, is_blamed)
+
+
+@pytest.mark.filterwarnings("always::UserWarning")
+def test_an_early_exit_is_not_taken_for_the_end(cli):
+    Path("page.py").write_text("# %%\nimport sys; sys.exit(0)\n# %%\nprint(1)")
+    assert "no later cell was run" in cli("run", "page.py")[2]
