@@ -129,8 +129,9 @@ def test_the_check_of_the_period_keeps_its_promises():
     assert results.wide("answered", "n_trials").min().item() == 400
     assert either[steady].max() <= 0.07
     assert either[[*faulty, "3,000 wait, to a Sunday"]].min() >= 0.85
-    assert (covers["Stated period"] - covers["Advised period"]).max() <= 0.03
-    assert covers["Advised period"][faulty[:4]].min() >= 0.88
+    assert (covers["Stated period"] <= covers["Knows the dates"]).all()
+    assert covers["Knows the dates"][[*faulty[:4], *either.index[-2:]]].min() >= 0.92
+    assert covers["Cuts by eye"]["Court, one year"] < 0.05
 
 
 def test_results_count_each_measure_where_it_was_measured():
