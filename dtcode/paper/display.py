@@ -18,6 +18,13 @@ from ..plotting import STYLE
 from ..report import decide, tables
 from ..report.analysis import Analysis
 
+_LATEX = str.maketrans(
+    {letter: f"\\{letter}" for letter in "#$%&_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": "$<$", ">": "$>$", "|": "$|$", "±": r"$\pm$", "–": "--", "−": "$-$"}
+    | {"[": "{[}", "*": "{*}"}  # after the end of a row, these would be its options
+)
+
 
 def setup(out_dir: str = "") -> None:
     """Use the book's Matplotlib style, and show warnings without their file paths.
@@ -61,20 +68,51 @@ def literal(text: object) -> None:
     )
 
 
-def show_table(table: pd.DataFrame, folded_under: str = "", name: str = "") -> None:
-    """Show a table whose cells are Markdown, without its index, and folded if asked.
+def show_table(
+    table: pd.DataFrame, folded_under: str = "", name: str = "", *, latex: bool = False
+) -> None:
+    """Show a table whose cells are Markdown, without its index.
 
-    Among a page's files it goes by ``name``, or else by the heading above it.
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        A page's files include it as CSV.
+    folded_under : str
+        If given, the table is folded under this title.
+    name : str
+        For its files, in place of the heading above it.
+    latex : bool
+        Whether the files also include a LaTeX ``tabular``, which needs no package.
     """
     say(as_markdown(table, folded_under))
     plain = table.map(_as_text).rename(columns=_as_text).reset_index(drop=True)
-    hand_over({f"{{page}}_{name}.csv" if name else "{cell}.csv": as_csv(plain)})
+    stem = f"{{page}}_{name}" if name else "{cell}"
+    files = {f"{stem}.csv": as_csv(plain)}
+    if latex:
+        files[f"{stem}.tex"] = _as_latex(plain).encode()
+    hand_over(files)
+
+
+def _as_latex(table: pd.DataFrame) -> str:
+    """Write a table's text as text, apart from any mathematics between dollar signs."""
+
+    def escaped(cell: object) -> str:
+        parts = re.split(r"(\$[^$]+\$)", str(cell))
+        parts[::2] = (text.translate(_LATEX) for text in parts[::2])
+        return "".join(parts)
+
+    rows = [table.columns, *table.to_numpy(object)]
+    head, *body = (" & ".join(map(escaped, row)) + r" \\" for row in rows)
+    begin = rf"\begin{{tabular}}{{l{'r' * (table.shape[1] - 1)}}}"
+    lines = [begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"]
+    return "\n".join(lines) + "\n"
 
 
 def as_markdown(table: pd.DataFrame, folded_under: str) -> str:
     """Write the table that `show_table` shows."""
     rows = [list(table.columns), ["---"] * table.shape[1], *table.to_numpy(object).tolist()]
-    text = "\n".join(f"| {' | '.join(map(str, row))} |" for row in rows)
+    rows = [[re.sub(r"(?<!\\)\|", r"\\|", str(cell)) for cell in row] for row in rows]
+    text = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     if folded_under:
         summary = f"<summary>{html.escape(folded_under)}</summary>"
         text = f'<details class="folded-table">{summary}\n\n{text}\n\n</details>'
