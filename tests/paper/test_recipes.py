@@ -101,8 +101,9 @@ def test_cox_refuses_a_likelihood_with_no_maximum(recipe):
 def test_cox_falls_back_on_the_linked_range(recipe):
     x, u, v = (np.append(a, b) for a, b in [(SAMPLE.x, 99), (SAMPLE.u, 98), (SAMPLE.v, 99)])
     sample, z = dtcode.Sample(x, u, v), np.vstack([Z, [0, 0]])
-    _, (beta, _) = recipe["both_fits"](sample, z, 5, np.random.default_rng(0))
     part = sample.within(*sample.linked_range())
+    with pytest.warns(UserWarning, match=f"linked range.* {len(part)} of {len(x)} rows"):
+        _, (beta, _) = recipe["both_fits"](sample, z, 5, np.random.default_rng(0))
     assert beta == pytest.approx(
         recipe["cox"](part.x, z[part.rows], dtcode.npmle(part).weights)[0]
     )

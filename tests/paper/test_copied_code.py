@@ -1,0 +1,325 @@
+"""Code that a page offers for copying is right on other data than its own, or stops."""
+
+import ast
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import oracles
+import pandas as pd
+import pytest
+from test_recipes import PEOPLE, SAMPLE, Z, recipe  # noqa: F401
+
+import dtcode
+from dtcode import paper
+from dtcode.runner import pages
+
+pytestmark = pytest.mark.filterwarnings("ignore::dtcode.ReadingWarning")
+COVARIATES = ["treated", "score"]
+WEIGHTED = [0.6944215, -0.4695491]  # from R
+
+
+@pytest.fixture
+def call(recipe):  # noqa: F811
+    return lambda name, *arguments, **options: recipe[name](*arguments, **options)
+
+
+def generator():
+    return np.random.default_rng(0)
+
+
+# The Cox model
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        lambda table: table[COVARIATES],
+        lambda table: table[COVARIATES].astype({"treated": bool}),
+        lambda table: table[COVARIATES].convert_dtypes(),
+        lambda table: table[COVARIATES].to_numpy().tolist(),
+    ],
+)
+def test_cox_takes_covariates_in_any_form(call, form):
+    table = PEOPLE.sample(frac=1, random_state=0)  # so a label is no position
+    sample = dtcode.read_sample(table)
+    _, (beta, _) = call("both_fits", sample, form(table), 5, generator())
+    assert beta == pytest.approx(WEIGHTED, abs=1e-4)
+    weights = pd.Series(dtcode.npmle(sample).weights, table.index)
+    assert call("cox", table.x, form(table), weights)[0] == pytest.approx(beta)
+
+
+@pytest.mark.parametrize("column", [PEOPLE.treated, Z[:, 0], Z[:, 0] == 1])
+def test_cox_takes_one_column(call, column):
+    expected, _ = call("weighted_cox", SAMPLE, Z[:, :1], 5, generator())
+    _, (beta, error) = call("both_fits", SAMPLE, column, 5, generator())
+    assert beta == pytest.approx(expected) and error.shape == (1,)
+
+
+@pytest.mark.parametrize("kind", [float, "Float64"])
+def test_a_missing_covariate_is_named(call, kind):
+    table = PEOPLE.assign(score=PEOPLE.score.astype(kind).mask(PEOPLE.index == 7))
+    with pytest.raises(AssertionError, match="A covariate is missing"):
+        call("both_fits", SAMPLE, table[COVARIATES], 5, generator())
+    table.loc[7, "x"] = np.nan  # in a row that is left out anyway, it does no harm
+    call("both_fits", dtcode.read_sample(table), table[COVARIATES], 5, generator())
+
+
+def test_covariates_that_belong_to_other_rows_are_refused(call, tmp_path):
+    table = PEOPLE.assign(x=PEOPLE.x.mask(PEOPLE.index >= len(PEOPLE) - 2), k=2)
+    table.to_csv(tmp_path / "a.csv", index=False)
+    for source, options, message in [
+        (table[1:], {}, "a row for each row that was read"),
+        (table, {"count": "k"}, "a row for each case"),
+        (tmp_path / "a.csv", {}, "a frame, not a file"),
+    ]:
+        sample = dtcode.read_sample(source, **options)
+        with pytest.raises(AssertionError, match=message):
+            call("both_fits", sample, table[COVARIATES], 5, generator())
+
+
+# The same in R
+
+
+def run_r(cli, table, flags="", identifier="person no."):
+    """Follow the page, with the changes that it names."""
+    program = os.environ.get("DTCODE_RSCRIPT") or shutil.which("Rscript")
+    if not program or subprocess.run([program, "-e", "library(survival)"]).returncode:
+        assert "DTCODE_RSCRIPT" not in os.environ
+        pytest.skip("needs R, with the package survival")
+    (text,) = (
+        c.source for c in pages.read(pages.find("recipes")).cells if "```r" in c.source
+    )
+    command, lines = re.findall(r"```(?:bash|r)\n(.*?)```", text, re.S)
+    table.to_csv("mine.csv", index=False)
+    words = [word.replace("patient", identifier) for word in shlex.split(command)[1:]]
+    assert cli(*words, *flags.split(), "--n-resamples", 9)[0] == 0
+    Path("fit.R").write_text(
+        "options(digits = 10)\n" + lines.replace("patient", identifier)
+    )
+    return subprocess.run([program, "fit.R"], capture_output=True, text=True)
+
+
+def readers_table(identifier="person no."):
+    """Another identifier, unsorted, columns that share our names, and a row left out."""
+    rng = generator()
+    table = PEOPLE.assign(weight=rng.normal(70, 9, len(PEOPLE)), id=1, rows=2, line=3)
+    table[identifier] = [f"{k:04}" for k in rng.permutation(len(table))]
+    table.loc[5, "u"] = np.nan
+    return table
+
+
+def as_dates(table):
+    start = np.datetime64("2010-01-01")
+    origin = start - pd.to_timedelta(np.ceil(365.25 * table.u), "D")
+    event = origin + pd.to_timedelta(np.floor(365.25 * table.x), "D")
+    dated = table.drop(columns=["x", "u", "v"]).assign(born=origin, dx=event)
+    options = {"origin": "born", "event": "dx", "start": "2010-01-01", "end": "2015-12-31"}
+    return dated, options | {"omit_outside": True}
+
+
+@pytest.mark.parametrize("identifier", ["patient", "person no."])
+@pytest.mark.parametrize("has_dates", [False, True])
+def test_the_r_lines_give_pythons_coefficients(cli, call, identifier, has_dates):
+    table, options, flags = readers_table(identifier), {}, ""
+    if has_dates:
+        table, options = as_dates(table)
+        flags = (
+            "--origin born --event dx --start 2010-01-01 --end 2015-12-31 --omit-outside"
+        )
+    done = run_r(cli, table, flags, identifier)
+    assert done.returncode == 0, done.stderr
+    sample = dtcode.read_sample(table, **options)
+    (plain, _), (weighted, _) = call("both_fits", sample, table[COVARIATES], 5, generator())
+    assert len(sample) < len(table) and abs(plain[0] - weighted[0]) > 0.05
+    assert list(map(float, done.stdout.split()[2:])) == pytest.approx(weighted, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("change", "flags", "message"),
+    [
+        ({"person no.": "same"}, "", "An identifier repeats"),
+        ({"person no.": lambda t: "=" + t["person no."]}, "", "is not in your file"),
+        ({"score": lambda t: t.score.mask(t.index == 9)}, "", "missing values"),
+        ({"k": 2}, "--count k", "Export without"),
+        ({}, "--by treated", "Export without"),
+    ],
+)
+def test_the_r_lines_stop(cli, change, flags, message):
+    done = run_r(cli, readers_table().assign(**change), flags)
+    assert done.returncode and message in done.stderr and not done.stdout
+
+
+# The other recipes
+
+
+@pytest.mark.parametrize("growth", [-0.3, -0.05, 0, 0.05, 0.3])
+def test_children_have_the_size_and_the_bias_that_were_asked_for(call, growth):
+    assert len(call("children", generator(), 1600, growth)) == 1600
+    fit = dtcode.loglinear_fit(call("children", generator(), 20_000, growth))
+    assert fit.theta[0] == pytest.approx(-growth, abs=0.02)
+
+
+def test_a_sample_with_no_answer_counts_against_a_size(call):
+    assert list(call("plan", 2, generator()).values()) == [False, False]
+
+
+def test_the_other_recipes_stop_on_what_they_do_not_fit(call):
+    fit = dtcode.npmle(SAMPLE)
+    dates = {"origin": "birth", "event": "diagnosis", "start": "2010", "end": "2014"}
+    days, years = (
+        dtcode.read_sample(dtcode.example_file(), **dates, unit=k)
+        for k in ("days", "years")
+    )
+    right = dtcode.Sample(SAMPLE.x, v=SAMPLE.v)
+    score = dtcode.ignorability_test(SAMPLE, process="score", n_resamples=9, rng=0)
+    for message, *arguments in [
+        ("one unit", "compare", days, years, 5, generator()),
+        ("Use the defaults", "shrunk", score, 1.0),
+        ("positive bandwidth", "smooth", fit, [1.0], 0),
+        ("no lower limit", "nowcast", SAMPLE),
+        ("needs an upper limit", "nowcast", dtcode.Sample(SAMPLE.x)),
+        ("Keep every case", "nowcast", right.within(high=5)),
+        ("per unit of x", "median_if", dtcode.npmle(days), -0.03),
+        ("Give shares", "quantile_if", fit, 0.5, 5),
+        ("between 0 and 1", "quantile_if", fit, 50),
+        ("falling births", "cohort", generator(), -0.1),
+    ]:
+        with pytest.raises(AssertionError, match=message):
+            call(*arguments)
+
+
+@pytest.mark.parametrize("t", [[2.0, 4.0], pd.Series([2, 4], [9, 8])])
+def test_smoothing_takes_any_points(call, t):
+    density, _ = call("smooth", dtcode.npmle(SAMPLE), t, 0.5)
+    assert density == pytest.approx([0.08009, 0.19444], abs=1e-4)
+
+
+# Your own experiment
+
+
+@pytest.fixture
+def experiment(monkeypatch):
+    """Run the page's cells with more tests; return its names, and its files."""
+    files = {}
+    monkeypatch.setattr(paper, "setup", lambda: None)
+    monkeypatch.setattr(paper.display, "hand_over", files.update)
+
+    def run(more="", **given):
+        names = {}
+        for cell in pages.read(pages.find("your_own_experiment")).cells:
+            if cell.cell_type == "code":
+                exec(cell.source.replace('"score"},\n', f'"score"}},\n{more}\n'), names)
+            if "parameters" in cell.metadata.get("tags", ()):
+                names.update(
+                    {"n": 40, "n_trials": 30, "n_resamples": 19, "workers": 1} | given
+                )
+        return names, files
+
+    yield run
+    plt.close("all")
+
+
+def test_any_number_of_tests_in_any_order_of_designs(experiment):
+    more = """
+    "Again": {},
+    "L_2 & 50% |x|": {"distance": "cvm"},
+    "No dimension": {"distance": lambda c, *_: np.array(abs(c).max())},
+    "Own AD": {"distance": lambda c, _, m: np.sqrt(
+        c[:-1] ** 2 / (F := np.cumsum(m)[:-1]) / (1 - F) @ m[:-1])},
+    "AD": {"distance": "ad"},
+    """
+    names, files = experiment(more, booms=[0.6, 0.0, 0.3])
+    curves = [line for line in names["ax"].lines if line.get_label() in names["tests"]]
+    assert len({(line.get_marker(), line.get_linestyle()) for line in curves}) == 8
+    assert curves[-1].get_xdata().tolist() == [0, 30, 60]
+
+    rejections = names["rejections"]
+    assert 0 < rejections["Paper's test"].mean() < 1
+    for one, other in (
+        ("Paper's test", "Again"),
+        ("Again", "No dimension"),
+        ("Own AD", "AD"),
+    ):
+        assert rejections[one].equals(rejections[other])
+    assert all(text.startswith("+0.0 ± 0.0") for text in names["differences"]["Again"])
+
+    begin, *lines = files["{page}_rejections.tex"].decode().splitlines()
+    assert begin == r"\begin{tabular}{lrrrrrrrr}"
+    assert {line.count(" & ") for line in lines if line.endswith(r"\\")} == {8}
+    assert r"L\_2 \& 50\% $|$x$|$" in lines[1] and lines[3].startswith(r"0 \% & ")
+    assert r"50% \|x\| |" in paper.display.as_markdown(names["table"], "")
+
+
+def test_a_difference_is_paired_over_the_trials_in_which_both_answered(experiment):
+    names, files = experiment(n=20, booms=[0.6])
+    first, score = (
+        names["trials"][f"{name}: rejects"] for name in ("Paper's test", "Kuiper, score")
+    )
+    both = first.notna() & score.notna()
+    assert 2 < both.sum() < score.count()
+    gaps = 100 * (score[both].to_numpy(float) - first[both].to_numpy(float))
+    error = gaps.std(ddof=1) / np.sqrt(len(gaps))
+    expected = f"{gaps.mean():+.1f} ± {error:.1f} ({len(gaps)})"
+    assert error > 0 and names["differences"]["Kuiper, score"].item() == expected
+    assert expected.replace("±", r"$\pm$") in files["{page}_differences.tex"].decode()
+
+
+def test_a_name_that_would_be_split_is_refused(experiment):
+    with pytest.raises(AssertionError, match="out of the names"):
+        experiment('"KS: again": {},')
+
+
+# A paragraph to quote
+
+
+@pytest.fixture(scope="module")
+def paragraph():
+    cells = pages.read(pages.find("your_own_data")).cells
+    (source,) = (cell.source for cell in cells if "def paragraph" in cell.source)
+    names = {}
+    exec(ast.unparse(ast.parse(source).body[0]), names)
+    return names["paragraph"]
+
+
+def test_the_paragraph_of_a_saved_result(cli, paragraph):
+    flags = "--origin onset --event report --start 2024-01-31 --end 2024-02-19 --level 0.1"
+    flags += " --min-x 1 --n-resamples 199 --seed 7 --json"
+    file = oracles.DATA / "inputs" / "backlog.csv"
+    found = json.loads(cli("test", file, *flags.split())[1])
+    text, median = paragraph(found), found["estimates"]["corrected"]["median"]
+    for fact in [
+        f"used {found['n']} cases, and omitted {len(pd.read_csv(file)) - found['n']}.",
+        f"gap was {found['statistic']:.3g} (p ",
+        f"{199 - found['n_discarded']} resamples used and {found['n_discarded']} discarded",
+        "seed 7",
+        "With 90 % confidence, the ECDF's largest bias is at most",
+        f"at most {found['bias_bound']:.3g}.",
+        "from 1 to ",
+        "was {estimate:g} (90 % interval {low:g} to {high:g})".format(**median),
+        "remain open: period",
+    ]:
+        assert fact in text
+
+
+def test_the_paragraph_never_says_that_p_is_zero(paragraph):
+    sample = dtcode.Scenario(2, 300, 0.5, 6).sample(0)
+    found = dtcode.analyse(sample, n_resamples=99, seed=1).to_dict()
+    assert f"(p < 1/{99 - found['n_discarded']};" in paragraph(found)
+    for options in {"process": "score"}, {"null_bias": lambda x: 1 + x}:
+        with pytest.raises(AssertionError, match="Reword it"):
+            paragraph(dtcode.analyse(sample, n_resamples=9, seed=1, **options).to_dict())
+
+
+def test_the_paragraph_on_the_real_data(paragraph, real):
+    for name, sample in real.items():
+        found = dtcode.analyse(sample, n_resamples=99, seed=0, linked=name == "coronary")
+        text = paragraph(found.to_dict())
+        assert not re.search(r"None|nan|\binf\b|p = 0;", text), name
+        assert ("no upper confidence limit" in text) == found.result.lost_too_many
