@@ -24,20 +24,24 @@ def _seconds(work: Callable[[], Any]) -> float:
     return time.perf_counter() - start
 
 
-def _with_and_without_the_check(work: Callable[[], Any]) -> str:
-    """Time both in turns, and count the trials that the check repeats."""
+def _with_and_without_the_check(work: Callable[[], Any], n_rounds: int) -> str:
+    """Time both in turns. The machine's noise exceeds the check, so time that alone too."""
     times: dict[bool, list[float]] = {True: [], False: []}
-    repeat = checking._Check.repeat
-    with mock.patch.object(checking._Check, "repeat", autospec=True) as spy:
-        spy.side_effect = repeat
-        for is_checked in False, True, True, False:
+    repeats, repeat = [], checking._Check.repeat
+
+    def timed(*arguments: Any, **options: Any) -> None:
+        repeats.append(_seconds(lambda: repeat(*arguments, **options)))
+
+    with mock.patch.object(checking._Check, "repeat", timed):
+        for is_checked in [False, True, True, False] * n_rounds:
             check = checking.checked if is_checked else lambda results, *_: results
             with mock.patch.object(sharing, "checked", check):
                 times[is_checked].append(_seconds(work))
-    checked, plain = min(times[True]), min(times[False])
+    checked, plain = np.median(times[True]), np.median(times[False])
     return (
-        f"{checked / plain:.3f} x ({checked:.1f} s against {plain:.1f} s); "
-        f"{spy.call_count // 2} trials repeated"
+        f"{checked / plain:.3f} x ({checked:.1f} s against {plain:.1f} s). The check's "
+        f"{len(repeats) / len(times[True]):.0f} trials take "
+        f"{100 * sum(repeats) / sum(times[True]):.1f} % of a run."
     )
 
 
@@ -60,12 +64,14 @@ def check() -> Rows:
     yield (
         f"A study of 24 designs and {n_trials} trials each, checked against unchecked",
         _with_and_without_the_check(
-            lambda: dtcode.run_study(trial, designs, n_trials=n_trials, **how)
+            lambda: dtcode.run_study(trial, designs, n_trials=n_trials, **how), n_rounds=1
         ),
     )
     yield (
-        "Table 1, likewise",
-        _with_and_without_the_check(lambda: dtcode.simulate(grid, **how)),
+        "A tenth of Table 1, likewise",
+        _with_and_without_the_check(
+            lambda: dtcode.simulate(grid, n_trials=100, **how), n_rounds=8
+        ),
     )
 
 
