@@ -35,9 +35,9 @@ class Movement(NamedTuple):
             )
         return (
             f"{' '.join(sentences)} That does not show which mean is right. It does show "
-            "that the intervals, which allow for noise alone, are too short. The shift is "
-            "measured on the range of x that both periods have, so a new run with that "
-            "date may give another figure."
+            "that the intervals, which allow for noise alone, are too short. A shift is "
+            "measured on the range of x that both periods have, so a new run may give "
+            "another figure."
         )
 
 
