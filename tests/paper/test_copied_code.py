@@ -76,7 +76,7 @@ def test_covariates_that_belong_to_other_rows_are_refused(call, tmp_path):
     table.to_csv(tmp_path / "a.csv", index=False)
     for source, options, message in [
         (table[1:], {}, "a row for each row that was read"),
-        (table, {"count": "k"}, "a row for each case"),
+        (table, {"count": "k"}, "Repeat counted rows"),
         (tmp_path / "a.csv", {}, "a frame, not a file"),
     ]:
         sample = dtcode.read_sample(source, **options)
@@ -147,6 +147,7 @@ def test_the_r_lines_give_pythons_coefficients(cli, call, identifier, has_dates)
         ({"person no.": "same"}, "", "An identifier repeats"),
         ({"person no.": lambda t: "=" + t["person no."]}, "", "is not in your file"),
         ({"score": lambda t: t.score.mask(t.index == 9)}, "", "missing values"),
+        ({"treated": lambda t: t.treated.map({0: "no", 1: "yes"})[20:]}, "", "missing"),
         ({"k": 2}, "--count k", "Export without"),
         ({}, "--by treated", "Export without"),
     ],
@@ -186,6 +187,9 @@ def test_the_other_recipes_stop_on_what_they_do_not_fit(call):
         ("no lower limit", "nowcast", SAMPLE),
         ("needs an upper limit", "nowcast", dtcode.Sample(SAMPLE.x)),
         ("Keep every case", "nowcast", right.within(high=5)),
+        ("Keep every case", "nowcast", dtcode.Sample([1, np.nan], v=2, nan_policy="omit")),
+        ("must be positive", "cox", SAMPLE.x, Z, -fit.weights),
+        ("per unit of x", "median_if", fit, 3),
         ("per unit of x", "median_if", dtcode.npmle(days), -0.03),
         ("Give shares", "quantile_if", fit, 0.5, 5),
         ("between 0 and 1", "quantile_if", fit, 50),
@@ -304,8 +308,11 @@ def test_the_paragraph_of_a_saved_result(cli, paragraph):
         "from 1 to ",
         "was {estimate:g} (90 % interval {low:g} to {high:g})".format(**median),
         "remain open: period",
+        f"Of those, {found['n_out_of_range']} lay outside",
     ]:
         assert fact in text
+    found = json.loads(cli("test", file, *flags.split(), "--checked", "period")[1])
+    assert "looked into and set aside: period." in paragraph(found)
 
 
 def test_the_paragraph_never_says_that_p_is_zero(paragraph):
