@@ -299,7 +299,7 @@ def test_the_paragraph_of_a_saved_result(cli, paragraph):
     found = json.loads(cli("test", file, *flags.split())[1])
     text, median = paragraph(found), found["estimates"]["corrected"]["median"]
     for fact in [
-        f"used {found['n']} cases, and omitted {len(pd.read_csv(file)) - found['n']}.",
+        f"used {found['n']} cases, and omitted {len(pd.read_csv(file)) - found['n']} ",
         f"gap was {found['statistic']:.3g} (p ",
         f"{199 - found['n_discarded']} resamples used and {found['n_discarded']} discarded",
         "seed 7",
@@ -308,7 +308,7 @@ def test_the_paragraph_of_a_saved_result(cli, paragraph):
         "from 1 to ",
         "was {estimate:g} (90 % interval {low:g} to {high:g})".format(**median),
         "remain open: period",
-        f"Of those, {found['n_out_of_range']} lay outside",
+        f"({found['n_out_of_range']} to narrow the range)",
     ]:
         assert fact in text
     found = json.loads(cli("test", file, *flags.split(), "--checked", "period")[1])
