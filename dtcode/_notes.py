@@ -42,7 +42,10 @@ _is_quiet = ContextVar("is_quiet", default=False)
 
 @contextlib.contextmanager
 def taking_notes(earlier: Iterable[Note] = ()) -> Iterator[list[Note]]:
-    """Collect what is passed to `note`. An error takes it along, as it may explain it."""
+    """Collect what is passed to `note`.
+
+    If an error is raised, the notes are attached to it, since they may explain it.
+    """
     notes = list(earlier)
     token = _taken.set(notes)
     try:

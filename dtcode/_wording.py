@@ -63,8 +63,8 @@ def needs_no_npmle() -> str:
     """Name the ways to keep every row of a sample that has no NPMLE."""
     family = spelt("--loglinear 1", "loglinear=1 (or loglinear_fit)")
     return (
-        f"For all rows, {option('process', 'score')} tests without an NPMLE, and {family} "
-        "estimates by assuming the bias's shape."
+        f"To keep all rows, use {option('process', 'score')}, a test that needs no NPMLE, "
+        f"or {family}, which estimates the distribution by assuming a shape for the bias."
     )
 
 
@@ -87,10 +87,12 @@ def number(value: float, support: Floats) -> str:
     spread = support[len(support) * 3 // 4] - support[len(support) // 4]
     decimals = 2 - math.floor(math.log10(spread)) if spread else 6
     if value and math.isfinite(value) and not 1e-4 <= abs(value) < 1e12:
-        # As for a flux or a luminosity. A value far below the spread is no zero.
+        # Very small or large values, such as fluxes, need scientific notation. Keep at
+        # least two digits, so that a value far below the spread is not shown as zero.
         digits = max(decimals + math.floor(math.log10(abs(value))), 1)
         return np.format_float_scientific(value, min(digits, 15), trim="-")
-    if abs(value) < 10.0**-decimals and np.all(support > 0):  # the same, on a long tail
+    # In positive data with a long tail, a small value must not be rounded to zero either.
+    if abs(value) < 10.0**-decimals and np.all(support > 0):
         return f"{value:.2g}"
     decimals = max(decimals, 0)
     return np.format_float_positional(round(value, decimals) + 0.0, decimals, trim="-")

@@ -123,7 +123,9 @@ def _check_before_reading(a: Namespace) -> None:
     if a.tolerance is not None:
         _arguments.positive("--tolerance", a.tolerance, 1)
     if a.by and len(a.by) > 1:
-        raise ValueError("--by takes one column. To cross two, make a column of both.")
+        raise ValueError(
+            "--by takes one column. To group by two, add a column that combines them."
+        )
     if a.id is not None and not a.export_weights:
         raise ValueError("--id names the rows of --export-weights, so give that too.")
     outputs = [path for path in (a.report, a.export_estimate, a.export_weights) if path]

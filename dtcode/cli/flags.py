@@ -89,7 +89,8 @@ def _add_test_options(test: argparse.ArgumentParser) -> None:
         "--unit",
         choices=["hours", "days", "weeks", "months", "years"],
         default="days",
-        help="of the results (default: days, or the dates' own if that is longer)",
+        help="the unit of the results (default: days, or the dates' own unit if they are "
+        "weeks or longer periods)",
     )
 
     add = test.add_argument_group("rows").add_argument
@@ -110,7 +111,7 @@ def _add_test_options(test: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KEY",
-        help="set aside a caution that you have looked into; it names its key",
+        help="set aside a caution that you have looked into; its text gives the KEY",
     )
 
     add = test.add_argument_group("a range of x, in the unit of the results").add_argument
@@ -119,7 +120,8 @@ def _add_test_options(test: argparse.ArgumentParser) -> None:
     add(
         "--linked",
         action="store_true",
-        help="leave out the thin tails that break the NPMLE or its resamples",
+        help="keep only the range of x that the windows link firmly, so that the sample "
+        "and most of its resamples have a unique NPMLE",
     )
 
     add = test.add_argument_group("only if the file is ambiguous").add_argument
@@ -143,20 +145,31 @@ def _add_test_options(test: argparse.ArgumentParser) -> None:
     )
     add("--n-resamples", type=int, default=9999, metavar="B", help="default: 9999")
     add("--seed", type=int, help="default: a random one, which is printed")
-    add("--level", type=float, default=0.05, help="of the verdict (default: 0.05)")
+    add("--level", type=float, default=0.05, help="the significance level (default: 0.05)")
     add(
         "--tolerance",
         type=float,
         metavar="GAP",
         help="a bias that would not matter: 0.05 is five percentage points",
     )
-    add("--process", choices=list(PROCESSES), default="cdf", help="score needs no NPMLE")
-    add("--distance", choices=list(DISTANCES), default="ks")
+    add(
+        "--process",
+        choices=list(PROCESSES),
+        default="cdf",
+        help="the curve that is compared with zero (default: cdf); score needs no NPMLE",
+    )
+    add(
+        "--distance",
+        choices=list(DISTANCES),
+        default="ks",
+        help="how the size of that curve is measured (default: ks, Kolmogorov-Smirnov)",
+    )
     add(
         "--method",
         choices=ALL_METHODS,
         default="bootstrap",
-        help="multiplier discards no resample, but rejects too often in narrow windows",
+        help="how the p-value is computed (default: bootstrap); multiplier discards no "
+        "resample, but rejects too often if the windows are narrow",
     )
     add("--bandwidth", type=float, help="for --distance kernel")
     add("--null-bias", metavar="COLUMN", help="a known bias a0(x), to test against")

@@ -47,7 +47,8 @@ def diagnose(sample: Sample, label: Ints) -> NoUniqueNPMLEError:
     apart = groups > 0
     rows = f"{sample.where(apart, most=5)}, with {_spans(w.support, label > 0)}"
     run = np.cumsum(np.diff(label, prepend=label[0]) != 0)
-    # The likelihood keeps rising as mass drains from a group that is only reached into.
+    # If a window holds values of another group, the likelihood keeps rising as that
+    # group's mass goes to zero, so there is no maximum. Otherwise there are many.
     is_reached_into = np.any(run[w.lo] != run[w.hi - 1])
     finding = "The NPMLE does not exist" if is_reached_into else "The NPMLE is not unique"
     finding += f": the windows cut off {sample.where.tally(apart)} from the rest ({rows})."

@@ -32,7 +32,8 @@ def resampled_cdfs(
 
     def job(generator: np.random.Generator, size: int) -> Floats:
         total = np.cumsum(refit(generator, size), axis=1)
-        return np.asarray(total[:, ranks - 1] / total[:, -1:] * (ranks > 0))
+        cdfs = total[:, ranks - 1] / total[:, -1:]
+        return np.where(ranks > 0, cdfs, 0.0)  # rank 0 is below the smallest value
 
     return resampling.in_batches(job, n, n_resamples, rng)
 

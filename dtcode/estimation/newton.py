@@ -121,9 +121,10 @@ def newton(
         half = step / (2 * np.maximum(move / _MAX_MOVE, 1))
         mass = mass * (1 + half) / (1 - half)  # times exp(step), to second order
 
-        # Newton's method squares the error, unless rounding may be what it is fitting.
+        # Convergence is quadratic, so the error left is about the square of the step. But
+        # if rounding error could exceed the tolerance, count the whole step as error.
         noisy = conditions * information.spread * 1e-13 > tolerance
-        nonlinear = move * np.maximum(np.sqrt(size / w.n), noisy)
+        nonlinear = move * np.maximum(np.sqrt(size / w.n), np.where(noisy, 1.0, 0.0))
         if np.all(nonlinear + conditions * np.sqrt(residual / w.n) < tolerance):
             return mass, n_steps
         if move.max() < 1e-6:
@@ -158,7 +159,8 @@ def newton_steps(
     """Find the change of mass that each score asks for, at the sample's information."""
     copies = w.merge(w.copies[None])
     information = Information(w.distinct.running, copies, mass[None])
-    if information.spread > 1e2:  # sooner than in `newton`: no later step mends this one
+    # Switch to the tree sums sooner than `newton` does, since no later step corrects this.
+    if information.spread > 1e2:
         information = Information(w.distinct.tree, copies, mass[None])
     scores = information.centre(np.asfortranarray(scores))
     steps, _, count = information.solve(scores, information.squares(scores) * precision**2)

@@ -114,8 +114,9 @@ def obvious(
 ) -> tuple[Ints, Ints]:
     """Draw values and windows independently, keeping n pairs that fit together.
 
-    Nothing is rejected: a window comes with its chance of being drawn *and* kept, and
-    then a value from inside it, which is the same law however heavy the truncation.
+    A window is drawn with its probability of being both drawn *and* kept, and then a value
+    is drawn from inside it. This gives the same distribution as rejection sampling, but
+    does not slow down when the truncation is heavy.
     """
     chance = (window_mass * w.inside(mass))[w.cases]
     drawn = w.cases[rng.choice(w.n, size=(size, w.n), p=chance / chance.sum())]

@@ -30,9 +30,9 @@ def interior(
     if not np.any(inside & (v - u > 2.5 * unit)):
         raise ValueError(
             f"The windows are too narrow for {option('rounded', unit)}. Only rows with "
-            "u < x < v can be used, and they tell nothing unless v - u is three steps or "
-            f"more. None of these {len(x):,} rows is such a row. Use more exact data, such "
-            "as dates."
+            "u < x < v can be used, and they carry no information unless v - u is three "
+            f"steps or more. None of these {len(x):,} rows meets both conditions. Use more "
+            "exact data, such as dates."
         )
     return inside
 

@@ -12,7 +12,8 @@ from .errors import NoAnswerError
 from .newton import maximise, newton_steps
 from .windows import Windows
 
-# The promises are 1e-8 and 1e-6. The margins allow for an estimated condition number.
+# The promised accuracy is 1e-8 for a sample's CDF, and 1e-6 for a resample's. These
+# tolerances are tighter, because the condition number is only an estimate.
 FIT_TOLERANCE = 1e-10
 RESAMPLE_TOLERANCE = 5e-7
 

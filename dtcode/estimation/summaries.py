@@ -57,7 +57,8 @@ def _quantile_limits(estimate: StepEstimate, q: Floats, z: float) -> ConfidenceI
     centre = np.searchsorted(t, estimate.quantile(both))
 
     def errors(index: Ints) -> Floats:
-        index = np.minimum(index, len(t) - 2)  # at the top, only rounding would be solved
+        # At the largest value the CDF is always 1, so its variance is only rounding error.
+        index = np.minimum(index, len(t) - 2)
         below = (np.arange(len(t)) <= index[:, None]).astype(float)
         return np.sqrt(np.maximum(estimate.variance_of_means(below), 0))
 

@@ -102,7 +102,8 @@ class Ranges:
     def _sums_for(self, terms: Floats) -> RunningSums | TreeSums:
         sizes = np.abs(terms)
         least = sizes.min(axis=-1, where=sizes > 0, initial=np.inf)
-        uneven = np.any(sizes.sum(axis=-1) > 1e7 * least)
+        largest_safe_ratio = 1e7  # beyond it, running totals lose the small terms' digits
+        uneven = np.any(sizes.sum(axis=-1) > largest_safe_ratio * least)
         return self.tree if uneven else self.running
 
 

@@ -35,9 +35,10 @@ def locate(t: Floats, x: Floats, u: Floats, v: Floats) -> tuple[Ints, Ints]:
 class Windows(Ranges):
     """Row ``i`` has the value ``support[value[i]]``; its window is ``lo[i]:hi[i]``.
 
-    Equal rows are kept once, with their number of ``copies``, so that a table of counts
-    costs by its rows. Row ``i`` was the caller's ``order[i]``, and the caller's row ``k``
-    is ``row[k]``. The window of row ``i`` is number ``window[i]`` of the ``distinct`` ones.
+    Equal rows are kept once, with their number of ``copies``, so that the work for a table
+    of counts depends on its number of rows, and not of cases. Row ``i`` was the caller's
+    row ``order[i]``, and the caller's row ``k`` is ``row[k]``. The window of row ``i`` is
+    number ``window[i]`` of the ``distinct`` ones.
 
     Rows are sorted, and then dealt into four interleaved runs. That makes a seeded
     result independent of the caller's order.
@@ -125,9 +126,10 @@ class Windows(Ranges):
 def _distinct_rows(
     x: Floats, u: Floats, v: Floats, value: Ints, window: Ints
 ) -> tuple[Ints, Ints, Ints]:
-    """Pick one of each set of equal rows, and deal those.
+    """Pick one row from each set of equal rows, and put the picks in the order of `_deal`.
 
-    Return them, the place among them of every row, and those that lead a distinct window.
+    Return the indices of the picks, each row's position among the picks, and the index of
+    one row for each distinct window.
     """
     order = np.lexsort((v, u, window.astype(np.int64) * len(x) + value))
     is_new = _is_new(x[order], u[order], v[order])
@@ -149,7 +151,11 @@ def _is_new(*columns: NDArray[Any]) -> NDArray[np.bool_]:
 
 
 def _deal(n: int) -> Ints:
-    """Interleave four runs of 0 to n - 1, or neighbours would wait for the same slots."""
+    """Split 0 to n - 1 into four runs, and interleave them.
+
+    Neighbours in sorted order add to the same elements of an array, so each addition
+    would have to wait for the one before it. Interleaving keeps such rows apart.
+    """
     dealt = np.arange(4 * math.ceil(n / 4)).reshape(4, -1).T.ravel()
     return dealt[dealt < n]
 

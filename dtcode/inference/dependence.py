@@ -21,7 +21,7 @@ class Dependence(NamedTuple):
 
     @property
     def tau(self) -> float:
-        """The larger of the two."""
+        """Kendall's tau of x with u or with v, whichever is larger in absolute value."""
         return max(self.test.tau, key=abs)
 
     @property
@@ -45,7 +45,7 @@ class Dependence(NamedTuple):
         if self.grade == "slight":
             return (
                 f"x depends on its limits, but only slightly ({tau}): in simulations, "
-                f"such a drift moved the corrected curve by {cost}."
+                f"such a dependence moved the corrected curve by {cost}."
             )
         found = (
             f"x appears to depend on its limits ({tau}), and the test and the correction "
@@ -53,7 +53,8 @@ class Dependence(NamedTuple):
         )
         if self.grade == "moderate":
             return (
-                f"{found} In simulations, such a drift moved the corrected curve by {cost}."
+                f"{found} In simulations, such a dependence moved the corrected curve by "
+                f"{cost}."
             )
         return (
             f"{found} With windows like these, that can move the corrected curve by over "

@@ -49,7 +49,8 @@ def kernel(support: Floats, mass: Floats, bandwidth: float | None) -> Norm:
 
     assert bandwidth is not None
     # On a grid of half a bandwidth, the trapezoidal rule is exact to rounding for these
-    # integrands. Only nodes near the data matter, so long gaps are shortened to 32.
+    # integrands. Only nodes near the data matter, so a long gap between two values is
+    # shortened to 32 grid steps, which is 16 bandwidths.
     gaps = np.minimum(np.diff(support, prepend=support[0]), 16 * bandwidth)
     position = np.cumsum(gaps / (bandwidth / 2)) + 16
     nodes = np.floor(position)[:, None] + np.arange(-15, 17)

@@ -102,7 +102,8 @@ class Events:
         if fit is None:
             return Counts(dates, seen, seen)
 
-        # A case stands for as many origins as one over the mass in its window.
+        # Weight each case by 1 / (the mass in its window), to estimate the number of
+        # origins on each date. Convolving those with the masses gives the expected events.
         w, mass, cases = fit.solution.windows, fit.solution.mass, self.cases[fit.kept]
         origins = np.bincount(
             origin[fit.kept] - origin.min(), cases / w.inside(mass)[w.row]

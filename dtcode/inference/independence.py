@@ -95,7 +95,8 @@ def quasi_independence_test(sample: Sample) -> QuasiIndependenceResult:
     starts = np.searchsorted(w.value[order], np.arange(w.m + 1))
     x, u, v = (_ranks(a[w.order[order]], w.support) for a in (sample.x, sample.u, sample.v))
     lo, hi, copies = starts[w.lo[order]], starts[w.hi[order]], w.copies[order]
-    backend.choose(work=np.sum(hi - lo, dtype=float) / 300)  # pairs that cost a row's fit
+    pairs_per_row = 300  # comparing this many pairs takes about as long as fitting one row
+    backend.choose(work=np.sum(hi - lo, dtype=float) / pairs_per_row)
     sums, products, pairs = compare_pairs(x, u, v, lo, hi, copies)
 
     sides = _informative_sides(products)

@@ -191,9 +191,9 @@ def loglinear_fit(sample: Sample, degree: int = 1) -> LogLinearFit:
     if np.isnan(found).any():
         raise ConvergenceError(
             f"There is no log-linear fit of degree {degree}: the likelihood has no single "
-            "maximum at a bias of under 100 orders of magnitude. That happens when few "
-            "windows hold several values, or each value is the lowest or the highest in "
-            "its window."
+            "maximum, or has one only where the bias spans over 100 orders of magnitude. "
+            "That happens when few windows hold several values, or each value is the "
+            "lowest or the highest in its window."
         )
     mass = null_mass(w.ties, model.bias(found))
     return LogLinearFit(sample, w.support, mass, model=model, coefficients=found)

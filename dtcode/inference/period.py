@@ -1,8 +1,9 @@
 """Look for an end of the recording period that is empty, thin or piled up.
 
 The NPMLE assumes that recording was steady, so a stretch at one end whose count is far from
-the expected one puts that in doubt. The counts do not show the cause. But if like dates
-elsewhere are as far off, the stretch is part of a rhythm, and gets no caution.
+the expected one puts that in doubt. The counts do not show the cause. But if *like dates*
+(the same weekdays in other weeks, say, or the same dates in other years) are as far from
+their expected counts, the stretch is part of a regular cycle, and gets no caution.
 """
 
 from collections.abc import Mapping
@@ -24,15 +25,16 @@ _LEAST_SHIFT = 0.02  # of the corrected CDF
 class Cycles(NamedTuple):
     """The rhythms that a calendar can have."""
 
-    places: Mapping[str, Ints]  # of each of the period's dates, as in a "weekly" one
-    day: float  # in dates
+    places: Mapping[str, Ints]  # for each cycle, such as "weekly", each date's place in it
+    day: float  # the length of a day, in the unit of the dates: 24 if they are hours
 
 
 class Stretch(NamedTuple):
     """Dates at the "start" or the "end" of the period, and their events.
 
-    Its ``kind`` is "suspect", the name of a cycle with which it comes round, or "unknown"
-    if it may be a season, and other years do not show that it is not.
+    Its ``kind`` is the name of a cycle, such as "weekly", if it recurs with that cycle. It
+    is "unknown" if the stretch is long enough to be a season, and other years cannot rule
+    that out. Otherwise it is "suspect".
     """
 
     side: str

@@ -68,7 +68,7 @@ class IgnorabilityResult:
 
     @property
     def pvalue_range(self) -> tuple[float, float]:
-        """The least and the most that the p-value could be, had discards counted."""
+        """The p-value if no discarded resample reached the statistic, and if all did."""
         lost = self.n_discarded / self.n_resamples if self.n_resamples else 0.0
         return self.pvalue * (1 - lost), self.pvalue * (1 - lost) + lost
 
@@ -160,7 +160,9 @@ def why_no_band(result: IgnorabilityResult, confidence_level: float) -> str | No
         )
     if result.method not in ("bootstrap", "multiplier"):
         return f"{option('method', result.method)} gives no bound on the bias."
-    if len(result.null_distribution) + 1 < (1 - 1e-9) / (1 - confidence_level):
+    # A 95 % band needs 19 resamples. The slack absorbs rounding in 1 - confidence_level.
+    slack = 1e-9
+    if len(result.null_distribution) + 1 < (1 - slack) / (1 - confidence_level):
         return f"Too few resamples are usable for a bound: raise {option('n_resamples')}."
     return None
 

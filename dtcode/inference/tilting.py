@@ -32,7 +32,8 @@ class Tilting:
         mixes = np.linalg.inv(np.linalg.qr(np.sqrt(w.ties / w.n)[:, None] * table, "r"))
         self.polynomials = [Polynomial(mix, domain=domain) for mix in mixes.T[1:]]
         basis = np.array([polynomial(w.support) for polynomial in self.polynomials])
-        self.basis = basis - basis.min(axis=1, keepdims=True) + 1  # positive sums are exact
+        # Shift each polynomial to be positive, so that its window sums do not cancel.
+        self.basis = basis - basis.min(axis=1, keepdims=True) + 1
 
     def bias(self, theta: Floats) -> Floats:
         """Give a(x) at each value, with a maximum of 1, for each row of ``theta``."""

@@ -57,7 +57,8 @@ def pile_up(rows: Records) -> Found:
     cap = np.full(len(x), np.nanmax(x, initial=-np.inf))
     sides = {"its lower limit": rows.u, "its upper limit": rows.v, "its maximum": cap}
     for side, limit in sides.items():
-        usable = np.isfinite(limit) & np.isfinite(x) & (x != 0)  # zeros pile up honestly
+        # Many zeros are no sign of censoring: a delay, for one, is often truly zero.
+        usable = np.isfinite(limit) & np.isfinite(x) & (x != 0)
         gaps, index = np.unique(np.abs(x[usable] - limit[usable]), return_inverse=True)
         cases = np.bincount(index, weights=rows.counts[usable])
         # On a coarse scale, every other distance from the limit is common too.
@@ -85,7 +86,8 @@ def uncounted(rows: Records) -> Found:
         return None
     return (
         "No two rows are alike, though the values are coarse, as in a table of counts.",
-        f"If one of {_listed(table.unused)} holds them, name it with {option('count')}.",
+        f"If one of {_listed(table.unused)} holds the counts, name that column with "
+        f"{option('count')}.",
     )
 
 
@@ -148,7 +150,10 @@ def row_numbers(rows: Records) -> Found:
     x = rows.x
     if "x" in rows.options or len(x) < 10 or not np.array_equal(x, np.arange(len(x)) + 1):
         return None
-    return "Column x is 1, 2, 3, ...: are these row numbers?", f"If so, see {option('x')}."
+    return (
+        "Column x is 1, 2, 3, ...: are these row numbers?",
+        f"If so, name the column that holds the values with {option('x')}.",
+    )
 
 
 def repeated_identifier(rows: Records) -> Found:
@@ -165,7 +170,8 @@ def repeated_identifier(rows: Records) -> Found:
         found = f"{len(repeated):,} identifiers repeat, such as {name!r} on {n_rows:,} rows"
     return (
         f"{found}. Each row is taken as a case.",
-        "Join the weights to your file by line.",
+        "To match the exported weights to your file, use their column 'line', and not the "
+        "identifier.",
     )
 
 
@@ -198,7 +204,8 @@ def longer_periods(time: Timeline) -> Found:
             f"If the dates stand for months or longer, give {option('unit', 'months')}.",
         )
     step = months_apart(origin, event)
-    if step % 3 == 0 and step > MONTHS_IN.get(time.grain, step) < 12:
+    months_each = MONTHS_IN.get(time.grain)  # None for days and weeks
+    if months_each is not None and months_each < min(step, 12) and step % 3 == 0:
         return (
             f"All events are a multiple of {step} months apart, which can fake a bias.",
             "If the dates stand for periods, write those, as in 2016Q3, 2016h2 or 2016.",
@@ -224,7 +231,8 @@ def unfinished_period(time: Timeline) -> Found:
         edge = limit.day if name == "start" else limit.day + limit.n_days - 1
         spare = outward * (edge - nearest)
         inside = (spare > 0) & (spare < step - 1)
-        if step >= 365:  # a year may go by its middle
+        # A year may be written as its middle day, so accept a limit at a year's boundary.
+        if step >= 365:
             inside &= Grain.YEAR.count(edge) == Grain.YEAR.count(edge + outward)
         if inside.any():
             return (
@@ -286,8 +294,8 @@ def dependent(sample: Sample, kendall: Dependence | None) -> Found:
         return kendall.describe(), f"Rounding can fake this: see {option('rounded', step)}."
     if sample.calendar and any(each.comes_round for each in sample.calendar.stretches):
         return kendall.describe(), (
-            "The calendar's rhythm can fake this. Groups are then no cure: that takes a "
-            "model of the calendar."
+            "The calendar's rhythm can fake this. If that is the cause, testing narrower "
+            "groups will not help: you need a model of how the events vary with the date."
         )
     groups = spelt("Try narrower groups with --by", "Test narrower groups")
     remedy = f"{groups}, or use a method for dependent truncation."
@@ -305,8 +313,8 @@ def _is_tabulated(rows: Records) -> bool:
     n_twins_expected = np.prod(same) / max(n_pairs, 1)
     if n_twins_expected < 3 or _alike(value, window).max() + 1 < len(x):
         return False
-    # With twelve expected, there are none by chance about once in 100,000. A smaller
-    # table gives itself away by having a row for every value that a window could hold.
+    # If twelve pairs of equal rows are expected, the chance of none is about 1 in 100,000.
+    # A smaller table is recognised by having a row for every value in every window.
     t, first = np.unique(x), np.unique(window, return_index=True)[1]
     held = np.searchsorted(t, rows.v[first], "right") - np.searchsorted(t, rows.u[first])
     return bool(n_twins_expected > 12 or held.sum() == len(x))

@@ -154,7 +154,10 @@ def _hint(cells: NDArray[Any], bad: NDArray[np.bool_], mark: str) -> str:
         return f"The numbers are being read with {mark!r} as the decimal mark."
     if bad[0] and not bad[2:].any() and len(bad) > 2:
         return "If that is a row of units, delete it, or begin it with '#'."
-    return "Correct it, blank it if it is missing, or delete a line that is no case."
+    return (
+        "Correct it, or empty the cell if the value is missing. If the line is not a case, "
+        "delete it."
+    )
 
 
 def _could_group(cells: NDArray[Any]) -> bool:

@@ -126,7 +126,8 @@ def sample_from_dates(
             role: column_of(each) for role, each in dates.items() if each is not None
         }
         x, u, v, unit, calendar, partial = elapsed(columns, lines, **how)
-        if nan_policy == "raise" and partial.any():  # but only of the other rows
+        if nan_policy == "raise" and partial.any():
+            # Partial dates are omitted on request. This raises for any other missing value.
             Sample(
                 *(np.where(partial, 0, a) for a in (x, u, v)),
                 lines=lines,
@@ -395,8 +396,8 @@ def _numbers(table: Table, names: list[str], decimal: str | None) -> dict[str, F
 def _counts(name: str, counts: Floats, table: Table) -> Ints:
     missing, where = np.isnan(counts), table.where
     faults = {
-        "If it withdraws cases, make it 0, and take them off the earlier counts with the "
-        "same origin.": counts < 0,
+        "If a negative count withdraws cases, make it 0, and subtract those cases from the "
+        "earlier counts with the same origin.": counts < 0,
         "Weights and shares cannot be used.": counts > np.floor(counts),
     }
     for advice, bad in faults.items():

@@ -74,9 +74,9 @@ class Analysis(Findings):
     def verdict(self) -> str:
         """One of "rejected", "not_rejected" and "undecided".
 
-        It is "undecided" if the p-value is within two Monte Carlo errors of the level. So
-        it is if over a tenth of the resamples were discarded, and ``result.pvalue_range``
-        includes the level. Fewer discards than that are passed over.
+        It is "undecided" if the p-value is within two Monte Carlo standard errors of the
+        level. It is also "undecided" if over a tenth of the resamples were discarded and
+        ``result.pvalue_range`` includes the level. Fewer discards do not affect it.
         """
         return decide.verdict(self.result, self.level)
 
@@ -152,7 +152,8 @@ def analyse(
     >>> dtcode.analyse(sample, seed=1, n_resamples=999).verdict
     'rejected'
     """
-    level = _arguments.positive("level", level, 0.5)  # 0.95 is a confidence level
+    # The limit of 0.5 catches a confidence level, such as 0.95, that is given by mistake.
+    level = _arguments.positive("level", level, 0.5)
     if "rng" in test_options:
         raise TypeError("analyse takes seed, not rng, so that it can record the number.")
     if seed is None:

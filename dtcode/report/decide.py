@@ -27,7 +27,7 @@ def monte_carlo_matters(result: IgnorabilityResult, level: float) -> bool:
 
 
 def discards_matter(result: IgnorabilityResult, level: float) -> bool:
-    """Tell whether counting the discarded resamples could."""
+    """Tell whether so many resamples were discarded that they could change the verdict."""
     low, high = result.pvalue_range
     return result.lost_too_many and low <= level < high
 

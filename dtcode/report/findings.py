@@ -42,7 +42,9 @@ class Findings:
     few_rows: dict[str, FewRows]  # by the kind of estimate that they carry
     linking_would_help: bool
     movement: Movement | None
-    intervals_fall_short: bool  # for that, a slight dependence, or an unchecked period
+    # Whether the intervals are too short, because the mean moves with an end of the period,
+    # a slight dependence exceeds their margin, or the period has too few dates to check.
+    intervals_fall_short: bool
     gap: decide.Gap | None
     estimates: dict[str, dict[str, Summary]]
 

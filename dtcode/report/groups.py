@@ -21,7 +21,10 @@ def notes(results: Results) -> list[str]:
         found.append(f"The comparison of the groups leaves out {reasons}.")
     unsettled = [repr(k) for k, r in results.items() if isinstance(r, str) or r.doubts]
     if unsettled:
-        found.append(f"Before you compare, settle what is said of {', '.join(unsettled)}.")
+        found.append(
+            "Before you compare the groups, settle the cautions or errors reported for "
+            f"{', '.join(unsettled)}."
+        )
     return found
 
 

@@ -52,8 +52,8 @@ def rounding(sample: Sample) -> list[str]:
     if sample.unit:
         return [
             "Differences of dates, even of calendar years, count whole periods, and need "
-            f"no {option('rounded')}. Here it only cost {sample.n_on_edge:,} rows, and the "
-            "checks of the period. Run again without it."
+            f"no {option('rounded')}. Here that option only left out {sample.n_on_edge:,} "
+            "rows, and turned off the checks of the period. Run again without it."
         ]
     return [
         "The figures are of the rounded values. If those were rounded down, as completed "
@@ -78,5 +78,10 @@ def condition(sample: Sample, linked: bool) -> list[str]:
         ]
     if not (lower or upper):
         return [text]
-    others = "Others" if lower and upper else "Smaller ones" if lower else "Larger ones"
+    if lower and upper:
+        others = "Others"
+    elif lower:
+        others = "Smaller ones"
+    else:
+        others = "Larger ones"
     return [f"{text} {others} may have been missed, however common."]

@@ -38,9 +38,9 @@ def estimate_table(analysis: Findings) -> pd.DataFrame:
         chance = fit.sampling_probability(t)
         table = fit.to_frame().assign(ecdf=table["ecdf"], sampling_probability=chance)
     if isinstance(fit, NPMLE):
-        some = t[
-            :: (len(t) * fit.sample.windows.n_rows) // 10**8 + 1
-        ]  # each costs a linear solve
+        # Each standard error costs a linear solve, so a large table gets only some.
+        stride = (len(t) * fit.sample.windows.n_rows) // 10**8 + 1
+        some = t[::stride]
         errors = pd.Series(fit.standard_error(some, method="information"), index=some)
         table["standard_error"] = table["x"].map(errors)
     if analysis.loglinear:

@@ -55,7 +55,9 @@ def assumptions(analysis: Findings) -> list[str]:
 def cautions(analysis: Findings) -> list[str]:
     """Word the cautions, and what the calendar shows. That may explain a dependence."""
     found = [label(each) for each in analysis.listed if isinstance(each, Caution)]
-    at = len(found) - ("dependence" in analysis.doubts)  # which is checked last
+    at = len(found)
+    if "dependence" in analysis.doubts:  # its caution is the last, so insert before it
+        at -= 1
     found[at:at] = ends.remarks(analysis.sample, analysis.movement)
     return found
 
@@ -126,7 +128,7 @@ def _answer(analysis: Findings) -> list[str]:
         sentences.append("All this assumes independence, which these rows cannot test.")
     elif is_tiny and analysis.tolerance is None and not analysis.intervals_fall_short:
         slight = "Any bias is too little to matter for most purposes."
-        return [slight, *sentences, "Only the corrected intervals allow for it."]
+        return [slight, *sentences, "Only the corrected intervals allow for a bias."]
     return [*sentences, _advice(analysis)]
 
 
@@ -156,8 +158,9 @@ def finding(analysis: Findings) -> str:
     if result.method == "semiparametric":
         found = "Rejected" if verdict == "rejected" else "Not rejected"
         return (
-            f"{found} at the {level} level: that u is uniform. That is more than having no "
-            "bias. A uniform u gives none, but an uneven u need not give one either."
+            f"{found} at the {level} level: the hypothesis that u is uniform. That is a "
+            "stronger hypothesis than no bias. A uniform u gives no bias, but a u that is "
+            "not uniform does not always give one."
         )
     if verdict == "rejected":
         return f"The data show {bias}, at the {level} level."
@@ -312,8 +315,9 @@ def _dates(calendar: Calendar) -> str:
 
 
 def _precision(fit: StepEstimate, ratio: Floats) -> str:
-    if np.median(ratio) < 0.995:  # no gain: a curve near 0 or 1 has little room to vary
-        return f"corrected, the rows are worth at most {effective_n(fit):,.0f}"
+    # A ratio below 1 is no real gain: a CDF near 0 or 1 has little room to vary.
+    if np.median(ratio) < 0.995:
+        return f"effective sample size, corrected: at most {effective_n(fit):,.0f}"
     return (
         f"standard error, corrected / ordinary: {np.median(ratio):.2f} "
         f"(in places {ratio.max():.2f})"

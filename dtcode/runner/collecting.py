@@ -20,7 +20,8 @@ def name_cells(notebook: Any, page: str) -> None:
     heading = ""
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            heading = [heading, *re.findall(r"^##+ (.*)", cell.source, re.M)][-1]
+            if headings := re.findall(r"^##+ (.*)", cell.source, re.M):
+                heading = headings[-1]
         elif cell.cell_type == "code":
             name = cell.metadata.get("mystnb", {}).get("figure", {}).get("name", heading)
             words = re.findall(r"[^\W_]+", name.removeprefix("fig-").lower())

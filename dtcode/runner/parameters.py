@@ -77,7 +77,7 @@ def inject(notebook: Any, given: Mapping[str, Any]) -> Any:
         cells = []
         for cell in result.cells:
             tags = cell.metadata.get("tags", ())
-            if _INJECTED not in tags:  # as it is if the page is the result of another run
+            if _INJECTED not in tags:  # drop the cell that an earlier run injected
                 cells.append(cell)
             if "parameters" in tags:
                 about = {"tags": [_INJECTED]}

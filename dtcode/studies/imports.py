@@ -19,7 +19,10 @@ _refusal: ContextVar[tuple[Collection[str], list[str]] | None] = ContextVar(
 
 
 class RefusedImport(BaseException):
-    """It is no `ImportError`, or it would pass for the lack of an optional library."""
+    """A worker was asked to import one of the reader's modules.
+
+    It is not an `ImportError`, which code that tries an optional library would catch.
+    """
 
     def __str__(self) -> str:
         return f"a worker may not run the file of your module {self.args[0]}"

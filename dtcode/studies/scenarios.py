@@ -67,7 +67,10 @@ class Scenario:
         rng, parts, n_kept, n_drawn = np.random.default_rng(rng), [], 0, 0
         while n_kept < self.n:
             if n_drawn > 10**7 and n_kept < n_drawn / 10**5:
-                raise ValueError(f"{self} truncates too nearly everything to sample.")
+                raise ValueError(
+                    f"{self} truncates too much to be sampled: fewer than 1 in 100,000 "
+                    "draws are observed."
+                )
             size = min(max(4 * self.n, n_drawn), 2**21)
             x, u, v = rows = np.array(self.population(size, rng))
             parts.append(rows[:, (u <= x) & (x <= v)])

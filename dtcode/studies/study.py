@@ -91,7 +91,9 @@ def run_study(
         raise TypeError("trial must be a function of a design and a random generator.")
     is_named = isinstance(designs, Mapping) and all(isinstance(k, str) for k in designs)
     if not (is_named and designs):
-        raise ValueError("designs must be a dict of one or more, each named by a string.")
+        raise ValueError(
+            "designs must be a dict of one or more designs, each named by a string."
+        )
     n_trials = _arguments.count("n_trials", n_trials)
     seed = _arguments.count("seed", seed, 0)
     _arguments.workers(workers)

@@ -181,4 +181,4 @@ def test_an_identifier_may_repeat_in_a_table_of_counts(run):
 def test_a_negative_count_has_a_way_out(run):
     shown, _ = run("triangle_one_negative.csv", *T, "--count", "new")
     assert "holds -1 in line 7" in shown
-    assert "make it 0, and take them off the earlier counts" in shown
+    assert "make it 0, and subtract those cases from the earlier counts" in shown

@@ -160,7 +160,7 @@ def test_a_period_that_was_partly_recorded_is_not_in_the_window():
 @pytest.mark.parametrize(
     ("dates", "options", "message", "x"),
     [
-        ((["1990"], ["2011-07-05"], 2010, 2014), {"unit": "years"}, "cut to those too", 21),
+        ((["1990"], ["2011-07-05"], 2010, 2014), {"unit": "years"}, "rounded down to", 21),
         ((["2011-07-01"], ["2011-07-05"], ["2010"], None), {}, "less exactly", 4),
         (([23074], [23080], None, "2023-03-24"), {"date_format": "excel"}, "60 years", 6),
         (([43526], [43532], None, "2023-03-24"), {"date_format": "excel"}, "4 years", 6),

@@ -88,7 +88,7 @@ def test_advice_says_if_independence_cannot_be_tested():
 
 def test_a_few_rows_carry_the_estimate(run):
     out, found = run(INPUTS / "faint_end.csv", "--x lum --u limit --truncation left")
-    told = "one has 33 % of it, and all 600 are worth about 7."
+    told = "33 % of the weight, and the 600 rows have an effective sample size of about 7."
     assert out.index(told) < out.index("Use the corrected estimate as a rough guide")
     assert (round(found["effective_n"]), found["standard_error_ratio"]) == (7, None)
     assert is_unsaid("Precision", out)
@@ -106,4 +106,4 @@ def test_a_few_rows_carry_the_log_linear_estimate(real):
 def test_a_correction_is_never_called_more_precise(run):
     out, found = run(INPUTS / "short_followup.csv", "--truncation right")
     assert found["standard_error_ratio"] < 1
-    assert f"the rows are worth at most {found['effective_n']:.0f} " in out
+    assert f"effective sample size, corrected: at most {found['effective_n']:.0f} " in out

@@ -50,7 +50,7 @@ def test_a_period_that_ends_on_a_sunday(run):
     said = "an earlier end (2024-03-04) moves the corrected mean from 5 to 5.3 days"
     assert shown.index("comes round") < shown.index(said) < shown.index("appears to depend")
     assert "a new run may give another figure" in shown
-    assert "Groups are then no cure" in found["doubts"]["dependence"]
+    assert "narrower groups will not help" in found["doubts"]["dependence"]
     calendar = found["calendar"]
     assert (calendar["shorter_period"], calendar["rests_on"]) == (None, ["end"])
     # The greatest mean is what that shorter period gives.

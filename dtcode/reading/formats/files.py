@@ -66,8 +66,10 @@ def read_bytes(path: Path) -> bytes:
             size += len(chunk)
             check_bytes(size)
             if has_lines:
-                n_feeds, n_returns = n_feeds + chunk.count(10), n_returns + chunk.count(13)
-                check_size(max(n_feeds, n_returns) - 1000)  # titles and empty rows are free
+                n_feeds += chunk.count(b"\n")
+                n_returns += chunk.count(b"\r")
+                spare_lines = 1000  # for titles and empty rows, which are not cases
+                check_size(max(n_feeds, n_returns) - spare_lines)
         source.seek(0)
         return b"".join(_chunks(source))
 

@@ -34,13 +34,18 @@ def in_memory(source: Any, names: Sequence[str]) -> Frame:
 
 
 def column_of(values: Any) -> Column:
-    """Declare what NumPy would lose of a series, or refuse it."""
+    """Make a `Column` of a series, keeping the time zone or period that NumPy would lose.
+
+    Periods that are not the calendar's own, such as fiscal quarters, are refused.
+    """
     cells, kind = _months_as_text(np.asarray(values)), getattr(values, "dtype", None)
     if zone := _zone(values):
         count = (cells - np.datetime64("1970")) / np.timedelta64(1, "ms")
         return Column(count, time=Time("milliseconds", 1970, "time", zone))
     if cells.dtype.kind == "O" and str(kind) != "str":
-        for name in {getattr(cell, "freqstr", "D") for cell in cells.flat} - _PERIODS:
+        unknown = {getattr(cell, "freqstr", "D") for cell in cells.flat} - _PERIODS
+        if unknown:
+            name = unknown.pop()
             raise ValueError(
                 f"Periods of the kind {name!r} are not understood. Give calendar days, "
                 "months, quarters or years, or the first day of each period."

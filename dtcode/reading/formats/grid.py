@@ -79,7 +79,8 @@ def from_rows(
         fate = "Left out as comments"
         if all_marked:
             fate = "Read as cases, since there are no others"
-        note(f"{fate}: {lines}, which begin with '#'.")
+        verb = "begins" if len(marked) == 1 else "begin"
+        note(f"{fate}: {lines}, which {verb} with '#'.")
     return table
 
 

@@ -49,8 +49,8 @@ class Wanted:
                 names[50:] = ["..."]
             raise ValueError(
                 f"There is no column {' or '.join(map(repr, lacking))}. The columns are: "
-                f"{', '.join(names) or 'none'}.\nThey come from the row of names. Choose "
-                f"among them with {options('x', 'u', 'v')}, or for dates "
+                f"{', '.join(names) or 'none'}.\nThese names were read from the header. "
+                f"Choose among them with {options('x', 'u', 'v')}, or for dates "
                 f"{options('origin', 'event')}. With one limit only, give "
                 f"{option('width')}, {option('truncation', 'left')} or "
                 f"{option('truncation', 'right')}."

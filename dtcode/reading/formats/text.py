@@ -100,7 +100,7 @@ def _split(text: str, delimiter: str, complete: bool = True) -> Iterator[Row]:
         if '"' not in first and delimiter != " ":  # the common case, at twice the speed
             yield Row(number, first.rstrip("\n").split(delimiter), first)
             continue
-        # An unclosed quotation mark swallows the rest of the file, and so this last line.
+        # Append a sentinel line. If it ends up in a cell, a quotation mark was left open.
         rest = () if COMMENT.match(first) else itertools.chain(lines, ["\uffff"])
         reader = csv.reader(
             itertools.chain([first], rest), delimiter=delimiter, skipinitialspace=True

@@ -98,8 +98,10 @@ def _check_extent(xml: bytes) -> None:
         times = int(repeats[1]) if repeats else 1
         if kind == b"-cell":
             column += times
-        else:
-            row, column = row + times if kind == b"-row" else 0, 0
+        elif kind == b"-row":
+            row, column = row + times, 0
+        else:  # a new sheet begins
+            row, column = 0, 0
         if b"value-type" in attributes:
             n_rows, n_columns = max(n_rows, row), max(n_columns, column)
     for letters, digits in re.findall(rb"""<c r=["']([A-Z]{1,3})(\d+)""", xml):

@@ -78,7 +78,10 @@ def read_dates(
         return best
     advice = f"Give {option('date_format', 'dmy')} or {option('date_format', 'mdy')}."
     if epoch:
-        advice = "Among day numbers, write such dates as 2014-12-31."
+        advice = (
+            f"{option('date_format')} is already used for the day numbers, so "
+            "write such dates in the form 2014-12-31."
+        )
     for name, cells in columns.items():
         differs = np.abs(readings[0][name].day - readings[1][name].day) > 0
         if differs.any():
@@ -135,8 +138,8 @@ def _refuse_fiscal_years(name: str, dates: Dates) -> None:
     year, month = 1970 + months // 12, months % 12 + 1
     if len(months) >= 3 and np.all(month == (year + 1) % 100):
         raise ValueError(
-            f"{name} seems to hold years that span two, as 2004/05 does. Write each as its "
-            "first year, in the limits too."
+            f"{name} seems to hold years that span two calendar years, as 2004/05 does. "
+            "Write each as its first year, such as 2004, and do the same for start and end."
         )
 
 

@@ -192,7 +192,8 @@ def _with_century(dates: Mapping[str, Dates], where: RowNames) -> Dates:
             "century earlier."
         )
     note(f"{message} Four digits are safer.")
-    return origin._replace(day=origin.day - 36525 * late)  # a century that includes 2000
+    days_in_century = 36525  # of one that includes the leap day of 2000
+    return origin._replace(day=np.where(late, origin.day - days_in_century, origin.day))
 
 
 def _common_grain(dates: Mapping[str, Dates], where: RowNames) -> Grain:
@@ -216,7 +217,10 @@ def _common_grain(dates: Mapping[str, Dates], where: RowNames) -> Grain:
                 f"The weeks of {finer} do not fit into the periods of {coarser}. Write "
                 "both in one way."
             )
-        note(f"{coarser} is known only in {grain.plural}, so {finer} was cut to those too.")
+        note(
+            f"{coarser} is known only in {grain.plural}, so {finer} was rounded down to "
+            f"whole {grain.plural} too."
+        )
     return grain
 
 
@@ -263,8 +267,8 @@ def _whole_periods(
         if np.isin(number[partial], points["event"]).any():
             note(
                 f"{name} falls inside one of the {grain.plural}. Only whole {grain.plural} "
-                "can be used, so that one counts as not recorded. If all of it was, write "
-                f"{name} as the events are written."
+                "can be used, so that one counts as not recorded. If it was recorded in "
+                f"full, write {name} as the events are written."
             )
         points[name] = number + inward * partial
     return points

@@ -122,7 +122,10 @@ def shared_day_of_month(day: Floats) -> int | None:
 
 
 def months_apart(origin: Floats, event: Floats) -> int:
-    """Find the months by which all events are apart, if the origins are not; or else 1."""
+    """Find the step, in months, of a grid that holds all events but not all origins.
+
+    Return 1 if there is no such grid, or if there are too few events to tell.
+    """
     months = Grain.MONTH.count(event[~np.isnan(event)]).astype(int)
     n_distinct = len(np.unique(months))
     if n_distinct < 3 or len(months) < 2 * n_distinct:  # too little evidence

@@ -34,7 +34,8 @@ def as_dates(column: Column) -> NDArray[Any]:
     day_0 = np.datetime64(_DAY_0[time.since], "ms").astype(float)
     count = np.rint(day_0 + numbers * _MILLISECONDS_IN[time.counts]).clip(_FIRST, _LAST)
     if grain in MONTHS_IN:
-        # Only the display says so, and exact days may lie behind it.
+        # A format that displays months may hide exact days. So take the dates as whole
+        # periods only if each falls at the very start of one.
         days = count / _MILLISECONDS_IN["days"]
         if not np.any(grain.count(np.ceil(days) - 1) == grain.count(np.floor(days))):
             return _written(grain.count(days), grain)
