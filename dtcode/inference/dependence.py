@@ -69,7 +69,7 @@ def check_dependence(sample: Sample, level: float, seed: int) -> Dependence | No
     if n_pairs > _MOST_PAIRS:
         rows = w.subset(int(w.n_rows * math.sqrt(_MOST_PAIRS / n_pairs)), seed)
         sample = Sample(sample.x[rows], sample.u[rows], sample.v[rows])
-        note(f"Quasi-independence was tested on {len(rows):,} rows, drawn at random.")
+        note(f"Quasi-independence was tested on {len(rows):,} cases, drawn at random.")
     try:
         with quietly():  # the result says whether it is `reliable`
             return Dependence(quasi_independence_test(sample), level)

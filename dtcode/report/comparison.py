@@ -22,8 +22,8 @@ from . import decide, export
 from .findings import Findings
 
 Span = tuple[float, float]
-_MUCH = 0.05  # of a group's rows, or of its corrected distribution
-_TINY = 20  # rows, if they are also at most a quarter of the largest group's
+_MUCH = 0.05  # of a group's cases, or of its corrected distribution
+_TINY = 20  # cases, if they are also at most a quarter of the largest group's
 
 
 class Group(NamedTuple):
@@ -31,7 +31,7 @@ class Group(NamedTuple):
 
     reach: Span
     n: int
-    shares: dict[str, float]  # of its "rows", and of any "corrected distribution"
+    shares: dict[str, float]  # of its "cases", and of any "corrected distribution"
     estimates: dict[str, dict[str, Summary]]
     own: Findings
 
@@ -97,14 +97,14 @@ class Comparison(NamedTuple):
 
     def table(self) -> list[list[str]]:
         """Tabulate the groups. The first row has the heads."""
-        rows = [["Group", "Rows kept", "Median", "Mean", "Its own test"]]
+        rows = [["Group", "Cases kept", "Median", "Mean", "Its own test"]]
         for name, group in self.groups.items():
-            cells = ["no NPMLE" if group.n else "no rows", ""]
+            cells = ["no NPMLE" if group.n else "no cases", ""]
             if found := group.estimates.get("corrected"):
                 is_rough = group.own.has_rough_mean("corrected", group.n)
                 median, mean = found["median"], found["mean"]
                 cells = [median.written(self.values), mean.written(self.values, is_rough)]
-            kept = f"{group.n:,} ({100 * group.shares['rows']:.0f} %)"
+            kept = f"{group.n:,} ({100 * group.shares['cases']:.0f} %)"
             rows.append([name, kept, *cells, _verdict(group.own)])
         return rows
 
@@ -113,7 +113,7 @@ class Comparison(NamedTuple):
         if not self.exists:
             return None
         groups = [
-            {"group": name, "n": g.n, "share": g.shares["rows"]}
+            {"group": name, "n": g.n, "share": g.shares["cases"]}
             | {"verdict": decide.verdict(g.own.result, self.level)}
             | {"estimates": export.estimates(g.estimates)}
             for name, g in self.groups.items()
@@ -132,7 +132,7 @@ def left_out(results: Mapping[str, Findings | str]) -> dict[str, str]:
     found = {name: "could not be tested" for name in results if name not in sizes}
     for name, n in sizes.items():
         if n < _TINY and n <= max(sizes.values()) / 4:
-            found[name] = f"has only {n} row{'s' if n > 1 else ''}"
+            found[name] = f"has only {n} case{'s' if n > 1 else ''}"
     return found
 
 
@@ -162,8 +162,8 @@ def compare(results: Mapping[str, Findings | str], stated: Span) -> Comparison |
 def _group(own: Findings, reach: Span, common: Span) -> Group:
     kept = _inside(own.sample, common)
     if common[0] > common[1] or not kept.any():
-        return Group(reach, 0, {"rows": 0.0}, {}, own)
-    part, shares = own.sample.within(*common), {"rows": float(kept.mean())}
+        return Group(reach, 0, {"cases": 0.0}, {}, own)
+    part, shares = own.sample.within(*common), {"cases": float(kept.mean())}
     estimates = {"ordinary": summarise(ecdf(part), 1 - own.level)}
     with contextlib.suppress(NoAnswerError):
         estimates["corrected"] = summarise(npmle(part), 1 - own.level)

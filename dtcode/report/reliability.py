@@ -36,7 +36,7 @@ class FewRows(NamedTuple):
         """Word them, for a kind of estimate."""
         return (
             f"A few rows carry the {_ESTIMATES[kind]}: one has {100 * self.heaviest:.0f} % "
-            f"of the weight, and the {self.n:,} rows have an effective sample size of "
+            f"of the weight, and the {self.n:,} cases have an effective sample size of "
             f"about {self.worth:.0f}."
         )
 

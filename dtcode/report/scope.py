@@ -25,7 +25,7 @@ def score_of_all_rows(sample: Sample, **score_options: Any) -> IgnorabilityResul
 
 def all_rows(test: IgnorabilityResult, level: float) -> str:
     """Word the score test of all rows."""
-    start = f"Over all {len(test.null_fit.sample):,} rows, the score test"
+    start = f"Over all {len(test.null_fit.sample):,} cases, the score test"
     pvalue, bias = short_pvalue(test), decide.bias_in_question(test)
     if decide.bias_is_proven(test):
         return f"{start} has {pvalue}, but the limits alone prove {bias}."
@@ -53,7 +53,7 @@ def rounding(sample: Sample) -> list[str]:
         return [
             "Differences of dates, even of calendar years, count whole periods, and need "
             f"no {option('rounded')}. Here that option only left out {sample.n_on_edge:,} "
-            "rows, and turned off the checks of the period. Run again without it."
+            "cases, and turned off the checks of the period. Run again without it."
         ]
     return [
         "The figures are of the rounded values. If those were rounded down, as completed "
@@ -73,7 +73,7 @@ def condition(sample: Sample, linked: bool) -> list[str]:
         text = f"The stated range is {range_of_x(*sample.bounds)}. {text}"
     if sample.n_out_of_range:
         return [
-            f"{text} The rows left out ({sample.n_out_of_range:,}) may stand for much more "
+            f"{text} The cases left out ({sample.n_out_of_range:,}) may stand for much more "
             "of the population than their number."
         ]
     if not (lower or upper):

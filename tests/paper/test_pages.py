@@ -153,7 +153,7 @@ def test_your_data_takes_counts(cli):
 def test_your_data_takes_a_range(cli):
     given = {"min_x": 1, "max_x": 12.5, "linked": True, "n_resamples": 99}
     assert cli("run", "your_data", *flags(given))[0] == 0
-    assert "Over all 800 rows, the score test" in text_of("results/your_data.ipynb")
+    assert "Over all 800 cases, the score test" in text_of("results/your_data.ipynb")
 
 
 def test_your_data_uses_its_settings_on_the_example(cli):

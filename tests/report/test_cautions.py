@@ -76,7 +76,7 @@ def test_too_many_pairs_are_tested_on_a_seeded_subset(monkeypatch):
     assert first.independence == shuffled.independence
     assert first.independence.n_comparable < 40_000
     assert "dependence" in first.doubts
-    assert "rows, drawn at random" in " ".join(first.notes)
+    assert "cases, drawn at random" in " ".join(first.notes)
 
 
 def test_advice_says_if_independence_cannot_be_tested():
@@ -88,7 +88,7 @@ def test_advice_says_if_independence_cannot_be_tested():
 
 def test_a_few_rows_carry_the_estimate(run):
     out, found = run(INPUTS / "faint_end.csv", "--x lum --u limit --truncation left")
-    told = "33 % of the weight, and the 600 rows have an effective sample size of about 7."
+    told = "33 % of the weight, and the 600 cases have an effective sample size of about 7."
     assert out.index(told) < out.index("Use the corrected estimate as a rough guide")
     assert (round(found["effective_n"]), found["standard_error_ratio"]) == (7, None)
     assert is_unsaid("Precision", out)

@@ -111,7 +111,7 @@ def test_one_stray_row_does_not_decide_the_comparison(run):
     shown, found = run(INPUTS / "stray_group.csv", REGISTRY)
     assert found["comparison"] == without["comparison"]
     assert found["not_compared"] == ["Unknown"] and "x from 56 to 5438, with" in shown
-    assert "leaves out 'Unknown', which has only 1 row." in shown
+    assert "leaves out 'Unknown', which has only 1 case." in shown
     # The group's own summary, and then the comparison.
     assert shown.count("2627 (roughly 2242 to 3011)") == 2
     verdicts = {group["group"]: group["verdict"] for group in found["groups"]}

@@ -19,7 +19,7 @@ def test_calendar_years_need_no_rounding(summary_and_json):
     flags = "--origin born --event diagnosed --start 2010 --end 2019".split()
     command = INPUTS / "birth_years.csv", *flags, *QUICK
     shown, _ = summary_and_json(*command, "--rounded", 1)
-    assert "need no --rounded. Here that option only left out 184 rows" in shown
+    assert "need no --rounded. Here that option only left out 184 cases" in shown
     assert is_unsaid("half a step", shown)
     shown, found = summary_and_json(*command)
     assert found["n"] == 900 and "--rounded" not in shown

@@ -58,7 +58,7 @@ def test_a_bias_outside_the_range_is_told(real):
     analysis = dtcode.analyse(real["parkinson_late"], linked=True, seed=0, n_resamples=999)
     assert analysis.verdict == "not_rejected"
     assert analysis.result.statistic == pytest.approx(0.2712, abs=1e-4)
-    told = "Over all 100 rows, the score test shows a sampling bias"
+    told = "Over all 100 cases, the score test shows a sampling bias"
     assert told in analysis.reading()[0]
     assert told in analysis.to_html()
 
