@@ -50,7 +50,7 @@ def command_test(a: Namespace) -> int:
         return analyse(sample, seed=seed, progress=True, null_bias=bias, **options)
 
     if records.unit:
-        _show(a, f"x is the time from {a.origin} to {a.event}, in {records.unit}.\n")
+        _show(a, f"{_meaning(a, records)}\n")
     results: groups.Results
     if a.by is None:
         only = run(records, reading.sample(records))
@@ -94,6 +94,15 @@ def _test_groups(
     if notes := groups.notes(results):
         _show(a, words.fill(" ".join(notes)))
     return {name: results[name] for name in parts}, comparison
+
+
+def _meaning(a: Namespace, records: Records) -> str:
+    """Say what x is."""
+    if records.unit:
+        return f"x is the time from {a.origin} to {a.event}, in {records.unit}."
+    if a.x:
+        return f"x is the column {a.x!r}."
+    return ""
 
 
 def _show(a: Namespace, text: str) -> None:
@@ -166,7 +175,15 @@ def _write(
         unit = records.unit
         xlabel = f"{unit.capitalize()} from {a.origin} to {a.event}" if unit else a.x or "x"
         order = records.in_order(a.by, results) if a.by else results
-        page = report({k: results[k] for k in order}, a.file.name, xlabel, a.by, comparison)
+        page = report(
+            {name: results[name] for name in order},
+            a.file.name,
+            xlabel,
+            a.by,
+            comparison,
+            meaning=_meaning(a, records),
+            unit=unit,
+        )
         _files.write(a.report, page.encode(errors="replace"))
     ids = None if a.id is None else records.identifiers(a.id)
     weights = functools.partial(tables.weight_table, counted=a.count is not None, ids=ids)

@@ -92,9 +92,8 @@ class Analysis(Findings):
         """Write a self-contained page with the summary and the paper's plots."""
         from .page import report
 
-        if xlabel == "x" and self.sample.unit:
-            xlabel = f"x ({self.sample.unit})"
-        return report({"": self}, title, xlabel)
+        meaning = "" if xlabel == "x" else f"x stands for: {xlabel}"
+        return report({"": self}, title, xlabel, meaning=meaning, unit=self.sample.unit)
 
     def __repr__(self) -> str:
         return words.as_text(self)

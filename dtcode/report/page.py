@@ -18,6 +18,7 @@ from .findings import Findings
 from .groups import Results, notes
 
 TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("dtcode", ""), autoescape=True)
+_LONGEST_LABEL = 32  # characters, which fit under a plot of half the page's width
 
 
 def report(
@@ -26,17 +27,26 @@ def report(
     xlabel: str,
     by: str | None = None,
     comparison: Comparison | None = None,
+    *,
+    meaning: str = "",
+    unit: str | None = None,
 ) -> str:
-    """Render any comparison, and each group's analysis or the error that it met instead."""
+    """Render any comparison, and each group's analysis or the error that it met instead.
+
+    ``meaning`` is a sentence that says what x is. The axes then need only say "x" and its
+    ``unit``, if ``xlabel`` is too long for them or cannot be drawn.
+    """
     picture = None
     plt.close(plt.figure())  # starts a notebook's drawing, which the context would undo
-    xlabel = xlabel if _can_draw(xlabel) else "x"
+    if xlabel == "x" or len(xlabel) > _LONGEST_LABEL or not _can_draw(xlabel):
+        xlabel = f"x ({unit})" if unit else "x"
     with plt.style.context(["default", plotting.STYLE]):
         sections = [_section(name, item, xlabel) for name, item in groups.items()]
         if comparison:
             picture = _encode(_side_by_side(comparison, xlabel))
     return TEMPLATES.get_template("report/templates/report.html").render(
         title=title,
+        meaning=meaning,
         by=by,
         comparison=comparison,
         picture=picture,

@@ -73,8 +73,8 @@ def condition(sample: Sample, linked: bool) -> list[str]:
         text = f"The stated range is {range_of_x(*sample.bounds)}. {text}"
     if sample.n_out_of_range:
         return [
-            f"{text} The cases left out ({sample.n_out_of_range:,}) may stand for much more "
-            "of the population than their number."
+            f"{text} The cases left out ({sample.n_out_of_range:,}) may stand for much "
+            "more of the population than their number."
         ]
     if not (lower or upper):
         return [text]
