@@ -16,6 +16,7 @@ from .events import Events, Fit
 
 _SHARES = np.linspace(0, 0.15, 8)[1:]  # of the period
 _LEAST_Z = 3.0  # high, because the largest of many shifts is chosen
+_SOLVER_ERROR = 1e-6  # a smaller shift is no shift, even if both standard errors are zero
 
 
 class Shift(NamedTuple):
@@ -31,7 +32,7 @@ class Shift(NamedTuple):
     def is_clear(self, confidence_level: float) -> bool:
         """Tell whether it is beyond both chance and the margin of the mean's interval."""
         margin = normal_quantile(confidence_level) * self.whole_error
-        return abs(self.size) > max(margin, _LEAST_Z * self.error, 1e-6)
+        return abs(self.size) > max(margin, _LEAST_Z * self.error, _SOLVER_ERROR)
 
 
 def shifts(events: Events) -> list[Shift]:

@@ -119,3 +119,23 @@ def test_a_recess_that_begins_a_few_days_early(n_years, kind):
     stretch = period.Stretch("end", dates[-1] - 33, dates[-1], 0, 34)
     cycles = period.Cycles({"yearly": day}, day=1)
     assert period._kind(stretch, Counts(dates, seen, expected), 0, cycles) == kind
+
+
+@pytest.mark.parametrize(
+    ("size", "error", "whole_error", "is_clear"),
+    [
+        (-3.1, 1, 1, True),
+        (-2.9, 1, 1, False),  # beyond the interval's margin, but chance could explain it
+        (3.1, 1, 1.6, False),  # beyond chance, but within the margin
+    ],
+)
+def test_a_clear_shift_is_beyond_chance_and_the_margin(size, error, whole_error, is_clear):
+    shift = movement.Shift("end", 50, size, error, whole_error, of_cdf=0.1)
+    assert shift.is_clear(0.95) == is_clear
+
+
+@pytest.mark.parametrize("drift", [-0.9, 1.5])
+def test_an_odd_end_is_not_blamed_if_the_next_is_as_odd(drift):
+    events = outbreak(np.random.default_rng(0), 20_000, drift=drift)
+    assert period._matters(events, period._oddest(events, "start"))
+    assert faulty_ends(events) == []

@@ -7,6 +7,7 @@ import oracles
 import pandas as pd
 import pytest
 
+import dtcode
 from dtcode.report import page
 
 INPUTS = oracles.DATA / "inputs"
@@ -176,3 +177,34 @@ def test_every_group_in_the_figure_can_be_told_apart(run, monkeypatch):
     run("a.csv", "--by g")
     assert ticks == ["1", "2", "3", "4. z", "5"]
     assert "<th>5. 東京</th>" in Path("r.html").read_text(encoding="utf-8")
+
+
+def test_the_common_range_starts_at_the_greatest_lower_limit(run):
+    early, late = np.arange(40.0), np.arange(10.0, 40.0)
+    tables = [
+        pd.DataFrame({"x": x, "u": x[0] - 0.5, "v": 50, "g": name, "cases": 2})
+        for name, x in [("early", early), ("late", late)]
+    ]
+    pd.concat(tables).to_csv("a.csv", index=False)
+    shown, found = run("a.csv", "--by g --count cases")
+    common = found["comparison"]
+    assert (common["low"], common["high"]) == (9.5, 50)
+    means = [g["estimates"]["corrected"]["mean"]["estimate"] for g in common["groups"]]
+    assert means == pytest.approx([24.5, 24.5])
+    assert "The group 'late' sets its lower end." in shown
+    assert "Cases kept" in shown and "early 60 (75 %)" in shown
+
+
+def test_a_group_with_a_caution_gets_no_verdict_in_the_table(cli):
+    drifting, steady = (dtcode.Scenario(n=400).sample(seed) for seed in (0, 1))
+    # Pair the largest values with the highest windows, which makes x depend on them.
+    rows = {"x": np.sort(drifting.x), "u": np.sort(drifting.u), "v": np.sort(drifting.v)}
+    tables = [
+        pd.DataFrame(rows | {"g": "drifting"}),
+        pd.DataFrame({"x": steady.x, "u": steady.u, "v": steady.v, "g": "steady"}),
+    ]
+    pd.concat(tables).to_csv("a.csv", index=False)
+    out = cli("test", "a.csv", "--by", "g", "--seed", 1, "--n-resamples", 199)[1]
+    first, second = out.split("Its own test\n")[1].splitlines()[:2]
+    assert first.startswith("drifting") and first.endswith("see its caution")
+    assert second.startswith("steady") and second.endswith("not rejected")
