@@ -62,7 +62,6 @@ class Folder:
             if digest(old) == digest(store.key):
                 continue
             trials = checkpoints.load(self.path, old)
-            is_older = "variables" in key and "variables" not in old
             if edited := modules.edited(old.get("sources", {})):
                 self._tally.pass_over(len(trials), f"an earlier source of {min(edited)}")
             elif field := _difference(old, key, old_code, old_state):
@@ -72,7 +71,7 @@ class Folder:
                 self._tally.pass_over(len(trials), _CAUSES[field], names)
             elif trials:
                 store.trials |= trials
-                if is_older:
+                if _is_older(old, key):
                     self._copy(trials, old, key)
         if variables and store.trials:
             self._tally.opaque |= variables.opaque
@@ -108,12 +107,17 @@ class Folder:
         return digest([digest(key), [path.name for path in files]])
 
 
+def _is_older(old: Key, key: Key) -> bool:
+    """Tell whether ``old`` describes the reader's code as an earlier release did."""
+    return "variables" in key and "variables" not in old
+
+
 def _difference(
     old: Key, key: Key, old_code: str | None, old_state: Callable[[], str]
 ) -> str | None:
     """Name the field in which an ``old`` key does not fit, if there is one."""
     old = {"revision": 1} | old  # release 0.3.0 gave `run_study` none
-    is_older = "variables" in key and "variables" not in old
+    is_older = _is_older(old, key)
     for field in _MUST_AGREE:
         if field == "variables" and is_older:
             continue  # their form of it is slow to compute, so it comes last
