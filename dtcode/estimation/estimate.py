@@ -142,6 +142,16 @@ def ecdf(sample: Sample) -> ECDF:
     -------
     ECDF
 
+    See Also
+    --------
+    npmle : The estimate that corrects for truncation.
+    ignorability_test : A test of whether the two estimate the same distribution.
+
+    Notes
+    -----
+    This is the empirical distribution function. It estimates the population's distribution
+    only if every value of X has the same chance of being observed.
+
     Examples
     --------
     >>> import dtcode

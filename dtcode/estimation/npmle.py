@@ -198,8 +198,8 @@ class NPMLE(StepEstimate):
 def npmle(sample: Sample) -> NPMLE:
     """Estimate the distribution of X, correcting for double truncation.
 
-    This is the nonparametric maximum likelihood estimator of Efron and Petrosian
-    (1999), equations (4) and (6) of the paper. Its CDF is accurate to 1e-8.
+    This is the nonparametric maximum likelihood estimator of Efron and Petrosian,
+    in equations (4) and (6) of the paper. Its CDF is accurate to 1e-8.
 
     Parameters
     ----------
@@ -216,6 +216,33 @@ def npmle(sample: Sample) -> NPMLE:
         If the likelihood has no maximum, or several.
     ConvergenceError
         If the accuracy cannot be reached in floating point.
+
+    See Also
+    --------
+    ecdf : The ordinary estimate, which is more precise if there is no bias.
+    ignorability_test : A test of whether the correction is needed.
+    Sample.linked_range : A range of values on which there is an NPMLE.
+    loglinear_fit : An estimate that assumes a shape for the bias, and needs no NPMLE.
+
+    Notes
+    -----
+    The estimator of Efron and Petrosian (1999) puts a mass f_j on each observed value.
+    The masses maximise the product, over the rows, of the mass of the row's value divided
+    by the total mass in its window. They are found by Newton's method.
+
+    Draw an arrow from each value to every other value in its window. There is a unique
+    maximum if and only if this graph is strongly connected, as Xiao and Hudgens (2019)
+    prove. That is checked first.
+
+    The estimate assumes that X is independent of (U, V) in the population. It says
+    nothing of values that no window could hold.
+
+    References
+    ----------
+    - Efron, B. and Petrosian, V. (1999). Nonparametric methods for doubly truncated data.
+      *Journal of the American Statistical Association* 94, 824-834.
+    - Xiao, J. and Hudgens, M. G. (2019). On nonparametric maximum likelihood estimation
+      with double truncation. *Biometrika* 106, 989-996.
 
     Examples
     --------

@@ -18,6 +18,12 @@ from .options import NullBias, Options
 from .processes import PROCESSES, null_mass
 from .result import IgnorabilityResult
 
+# The sample's NPMLE is solved to about this error, so a curve within it of zero is zero.
+_SOLVER_ERROR = 1e-9
+# In a small or coarse sample, a resample's statistic can equal the observed one exactly.
+# But resamples are solved less accurately, so a relative difference this small is a tie.
+_TIE_TOLERANCE = 1e-5
+
 
 def ignorability_test(
     sample: Sample,
@@ -92,6 +98,38 @@ def ignorability_test(
     DiscardedResamplesWarning
         If over a tenth of the resamples have none.
 
+    See Also
+    --------
+    analyse : This test with checks of its assumptions, and the answer in words.
+    npmle : The corrected estimate.
+    quasi_independence_test : A test of the independence that this one assumes.
+
+    Notes
+    -----
+    Write F_n for the NPMLE and F_n^* for the ECDF. The statistic of de Uña-Álvarez (2023)
+    is::
+
+        D_n = max |F_n(x) - F_n^*(x)|
+
+    Each resample draws n rows with replacement, and gives a gap curve of its own. The
+    observed gap is subtracted from it, as in Martínez-Camblor and Corral (2012), so that
+    what is left imitates noise whether or not there is a bias. The p-value is the share
+    of these centred curves whose largest absolute value is at least D_n. Unlike that of
+    ``scipy.stats.monte_carlo_test``, it has no 1 added to the count, so it can be zero. A
+    resample with no unique NPMLE is discarded, and is not replaced.
+
+    The test assumes that the rows are independent of each other, and that X is
+    independent of (U, V) in the population. That the bootstrap is valid is a conjecture,
+    which simulation supports. Undeclared rounding and very narrow windows can make the
+    test reject far too often.
+
+    References
+    ----------
+    - de Uña-Álvarez, J. (2023). Testing for an ignorable sampling bias under random
+      double truncation. arXiv:2301.03698.
+    - Martínez-Camblor, P. and Corral, N. (2012). A general bootstrap algorithm for
+      hypothesis testing. *Journal of Statistical Planning and Inference* 142, 589-600.
+
     Examples
     --------
     >>> import dtcode
@@ -132,15 +170,17 @@ def ignorability_test(
     batches = resampling.in_batches(distances, n_draws, n_resamples, rng, workers, progress)
     null = np.concatenate(list(batches))
 
-    # A curve within the solver's error of zero is zero. G_n is on the scale of alpha_n.
-    unit = fit.alpha if fit and process == "sampling" else 1.0
+    unit = 1.0
+    if fit and process == "sampling":
+        unit = fit.alpha  # G_n is on the scale of alpha_n
     curve = problem.observed
-    if np.abs(curve).max() <= 1e-9 * unit:
+    if np.abs(curve).max() <= _SOLVER_ERROR * unit:
         curve = np.zeros_like(curve)
     statistic = float(norm(curve)[0]) + 0.0  # D_n, with the defaults
 
-    # Equation (7). A tie counts, even if a resample's error hides it.
-    n_reaching = int(np.sum(null >= statistic * (1 - 1e-5 * np.sign(statistic))))
+    # Equation (7), in which a tie counts.
+    threshold = statistic - _TIE_TOLERANCE * abs(statistic)
+    n_reaching = int(np.sum(null >= threshold))
     result = IgnorabilityResult(
         statistic=statistic,
         pvalue=n_reaching / max(len(null), 1),

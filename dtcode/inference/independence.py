@@ -82,6 +82,26 @@ def quasi_independence_test(sample: Sample) -> QuasiIndependenceResult:
     ValueError
         If no comparable pair differs in both x and a limit.
 
+    See Also
+    --------
+    analyse : Runs this test, and says whether a dependence is large enough to matter.
+    ignorability_test : The test that assumes this independence.
+
+    Notes
+    -----
+    This is the conditional Kendall test of Martin and Betensky (2005). Two rows are
+    comparable if each value lies in the other's window. Over those pairs, the test counts
+    the concordant less the discordant ones, for X with U and for X with V. It refers the
+    two counts to a chi-square distribution, on one degree of freedom if they carry the
+    same information, as when all windows have one width. With limits on both sides it
+    often has little power.
+
+    References
+    ----------
+    - Martin, E. C. and Betensky, R. A. (2005). Testing quasi-independence of failure and
+      truncation times via conditional Kendall's tau. *Journal of the American Statistical
+      Association* 100, 484-492.
+
     Examples
     --------
     >>> import dtcode

@@ -170,6 +170,23 @@ def loglinear_fit(sample: Sample, degree: int = 1) -> LogLinearFit:
     ConvergenceError
         If the likelihood has no single maximum.
 
+    See Also
+    --------
+    npmle : The estimate that assumes no family.
+    semiparametric_fit : An estimate that assumes a family for U, and not for the bias.
+
+    Notes
+    -----
+    A parametric family for the bias is left as an open problem by de Uña-Álvarez (2023).
+    This family is dtcode's own, and the evidence for it is from simulation. The
+    likelihood is a pseudo-likelihood, because the ECDF stands in for the distribution of
+    the observed values. The standard errors allow for that.
+
+    References
+    ----------
+    - de Uña-Álvarez, J. (2023). Testing for an ignorable sampling bias under random
+      double truncation. arXiv:2301.03698.
+
     Examples
     --------
     >>> import dtcode

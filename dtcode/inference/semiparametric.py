@@ -169,6 +169,26 @@ def semiparametric_fit(sample: Sample, u_range: tuple[float, float]) -> Semipara
     -------
     SemiparametricFit
 
+    See Also
+    --------
+    npmle : The estimate that assumes no family.
+    loglinear_fit : An estimate that assumes a family for the bias, and not for U.
+
+    Notes
+    -----
+    A parametric family for the limits is studied by Moreira et al. (2014), and suggested
+    for testing the bias by de Uña-Álvarez (2023). If the shapes are (1, 1), U is uniform.
+    The likelihood-ratio test of that is ``ignorability_test(sample,
+    method="semiparametric", u_range=u_range)``.
+
+    References
+    ----------
+    - Moreira, C., de Uña-Álvarez, J. and Van Keilegom, I. (2014). Goodness-of-fit tests
+      for a semiparametric model under random double truncation. *Computational
+      Statistics* 29, 1365-1379.
+    - de Uña-Álvarez, J. (2023). Testing for an ignorable sampling bias under random
+      double truncation. arXiv:2301.03698.
+
     Examples
     --------
     >>> import dtcode

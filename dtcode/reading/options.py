@@ -103,6 +103,12 @@ def read_sample(
         If rows are left out, or something is assumed or in doubt. The sample keeps these
         too, and `analyse` reports them.
 
+    See Also
+    --------
+    Sample : Makes a sample from arrays.
+    Sample.from_dates : Makes a sample from arrays of dates.
+    analyse : Tests a sample, and reports what was noticed in reading it.
+
     Examples
     --------
     >>> import dtcode

@@ -144,6 +144,22 @@ def analyse(
     NoUniqueNPMLEError, NoUsableResampleError
         As `ignorability_test` does. The message ends with the score test's answer.
 
+    See Also
+    --------
+    ignorability_test : The test alone.
+    read_sample : Reads a sample from a file, and keeps its cautions for this function.
+
+    Notes
+    -----
+    This is what ``dtcode test`` runs. The test is that of de Uña-Álvarez (2023). The
+    bound on the bias, the checks and the advice are dtcode's own, and rest on simulation.
+    Look at the result's ``doubts`` first: while there is one, no figure can be relied on.
+
+    References
+    ----------
+    - de Uña-Álvarez, J. (2023). Testing for an ignorable sampling bias under random
+      double truncation. arXiv:2301.03698.
+
     Examples
     --------
     >>> import dtcode

@@ -76,6 +76,22 @@ def simulate(
         ``pvalue`` is NaN: "nonexistent", "not_unique", "no_usable_resample" or
         "not_converged". Discarded trials are not replaced.
 
+    See Also
+    --------
+    rejection_rates : Turns these trials into a table of rates.
+    run_study : Runs a trial of your own, on designs of your own.
+
+    Notes
+    -----
+    This is the simulation of Section 3 of de Uña-Álvarez (2023). As there, a scenario's
+    ``n`` is the size of the sample after truncation, and a trial with no unique NPMLE is
+    left out of the rates.
+
+    References
+    ----------
+    - de Uña-Álvarez, J. (2023). Testing for an ignorable sampling bias under random
+      double truncation. arXiv:2301.03698.
+
     Examples
     --------
     >>> import dtcode

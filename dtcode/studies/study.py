@@ -71,6 +71,10 @@ def run_study(
         If workers cannot give the table of ``workers=1``. The study then runs in this
         process alone, and the warning names the cause.
 
+    See Also
+    --------
+    simulate : The paper's study, which runs the test on a list of scenarios.
+
     Notes
     -----
     Workers get a copy of your code. To check it, their first trials of each design are
