@@ -24,6 +24,7 @@ parts:
       - file: notebooks/recipes
       - file: book/your_own_experiment
       - file: book/rerunning
+      - file: book/long_studies
   - caption: The paper's open questions
     numbered: 1
     chapters:

@@ -231,7 +231,7 @@ def _trial(
 def _open(
     folder: Folder, scenario: Scenario, n_resamples: int, seed: int, options: Options
 ) -> Checkpoint:
-    """Describe what is known to affect a trial. The book's "Re-running" has the limits."""
+    """Describe what is known to affect a trial. "Long studies" has the limits."""
     test = vars(options) | {"distance": options.distance_name}
     if options.null_bias:  # a function is known by its values
         grid = (np.arange(2**16) + 0.5) / 2**16

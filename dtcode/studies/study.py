@@ -165,7 +165,7 @@ def _plain(key: Any, value: Any) -> Any:
 def _open(
     folder: Folder, cell: Cell, trial: Trial, designs: Mapping[str, Any]
 ) -> Checkpoint:
-    """Describe what is known to affect a trial. The book's "Re-running" has the limits."""
+    """Describe what is known to affect a trial. "Long studies" has the limits."""
     seed, name = cell.stream
     old_code = old_keys.code(cell.trial) if folder.has_trials_of_0_3(name, seed) else None
     key = {

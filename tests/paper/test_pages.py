@@ -257,9 +257,9 @@ def test_readme_commands(cli, no_data):
     assert Path("report.html").exists()
 
 
-def test_python_example_on_the_rerunning_page(tmp_path, monkeypatch):
+def test_python_examples_of_long_studies(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    page, names = (ROOT / "book" / "rerunning.md").read_text("utf-8"), {}
+    page, names = (ROOT / "book" / "long_studies.md").read_text("utf-8"), {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.S)), names)
     assert len(names["rates"]) == 6
     assert names["coverage"].between(0.9, 0.99).tolist() == [True, True]
