@@ -50,3 +50,4 @@ parts:
       - file: book/versions
       - file: book/bibliography
       - file: book/citing
+      - file: book/changelog
