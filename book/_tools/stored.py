@@ -121,7 +121,7 @@ def refresh(name: str, force: bool) -> None:
         dtcode.load_dataset(
             "childhood_cancer"
         )  # or the page would fall back on the old facts
-        run(pages.read(pages.find(name)), {"store": str(FACTS)})
+        run(pages.read(pages.find(name)), {"store": str(FACTS), "repeat_trends": True})
     elif name == "welcome":
         cells = run(pages.read(pages.find(name)), {}).cells
         outputs = (out for cell in cells for out in cell.get("outputs", ()))

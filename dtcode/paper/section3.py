@@ -12,11 +12,12 @@ from ..studies.scenarios import Scenario
 from ..studies.simulation import rejection_rates
 from . import published
 from .claims import FORMULA, SAMPLING, TABLE, Z_LIMIT, Claim, rounds_to
+from .results import Results
 from .tables import CELL, binomial_z, compare
 
 
 def simulation_claims(trials: pd.DataFrame, with_300: pd.DataFrame) -> list[Claim]:
-    """Judge Section 3.
+    """Judge Section 3, and the last section's remark on the power of a second statistic.
 
     Parameters
     ----------
@@ -59,6 +60,7 @@ def simulation_claims(trials: pd.DataFrame, with_300: pd.DataFrame) -> list[Clai
             "wording: over half",
             whole > 0.5,
         ),
+        _neither_dominates(Results.stored("other_tests")),
         *(replace(claim, kind=FORMULA) for claim in (*_model_claims(), _equation_5())),
     ]
 
@@ -73,6 +75,26 @@ def _level_claim(null: pd.DataFrame) -> Claim:
         f"on average {rates} % at {levels} %; highest z = {excess:+.1f}",
         "wording: 0.5 to 1.5 times the level, and no rate significantly above it",
         bool(np.all(np.abs(mean / mean.index - 1) <= 0.5) and excess <= Z_LIMIT),
+    )
+
+
+def _neither_dominates(race: Results) -> Claim:
+    """Compare the power of the test on G with that of the paper's, in its two models."""
+    models, tests = ["Model 1", "Model 2"], ["Sampling process", "Paper's test"]
+    power = race.wide("rejects").loc[models, tests].to_numpy()
+    errors = race.wide("rejects", "standard_error").loc[models, tests].to_numpy()
+    # The two tests saw the same samples, so this overstates the difference's error.
+    z = (power[:, 0] - power[:, 1]) / np.hypot(errors[:, 0], errors[:, 1])
+    texts = [
+        f"{100 * on_g:.1f} against {100 * on_f:.1f} % in M{k}"
+        for k, (on_g, on_f) in enumerate(power, start=1)
+    ]
+    return Claim(
+        "Power of $D_n^G$ against $D_n$",
+        "neither dominates",
+        f"{', and '.join(texts)} *(stored)*",
+        f"sampling: each is ahead in one model, by {Z_LIMIT} s.e.",
+        bool(z.max() > Z_LIMIT and z.min() < -Z_LIMIT),
     )
 
 

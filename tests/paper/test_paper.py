@@ -1,3 +1,5 @@
+import inspect
+import operator
 import re
 
 import numpy as np
@@ -9,7 +11,7 @@ from oracles import ROOT
 
 import dtcode
 from dtcode import paper
-from dtcode.paper import published
+from dtcode.paper import published, section3
 from dtcode.runner import pages
 
 
@@ -57,6 +59,21 @@ def test_simulation_verdicts_can_fail(monkeypatch):
         "usable most",
     ):
         assert text in found
+
+
+@pytest.mark.parametrize(
+    ("model", "power", "verdict"),
+    [
+        ("Model 1", 0.7, "agrees"),
+        ("Model 1", 0.58, "differs"),  # ahead, but not clearly
+        ("Model 2", 0.9, "differs"),
+    ],
+)
+def test_neither_statistic_dominates_only_if_each_is_ahead(model, power, verdict):
+    race = paper.Results.stored("other_tests")
+    row = (race.table.design == model) & (race.table.method == "Sampling process")
+    race.table.loc[row, "estimate"] = power
+    assert section3._neither_dominates(race).verdict == verdict
 
 
 def test_every_verdict_on_the_applications_can_fail():
@@ -111,6 +128,24 @@ def test_reference_pages_are_complete():
     assert [k for k in dtcode.__all__ if not re.search(rf":: (dtcode\.)?{k}\n", api)] == []
 
 
+@pytest.mark.parametrize(
+    "name",
+    "ignorability_test npmle quasi_independence_test semiparametric_fit loglinear_fit "
+    "analyse simulate".split(),
+)
+def test_a_main_function_cites_the_bibliography_and_leads_to_others(name):
+    parts = re.split(r"^(.+)\n-{3,}\n", inspect.getdoc(getattr(dtcode, name)), flags=re.M)
+    sections = dict(zip(parts[1::2], parts[2::2], strict=True))
+    for other in re.findall(r"^(\S+) :", sections["See Also"], re.M):
+        assert callable(operator.attrgetter(other)(dtcode))
+    entries = (ROOT / "book" / "references.bib").read_text("utf-8").split("@")
+    entries = [re.sub("[{}]", "", entry) for entry in entries]
+    for cited in re.split("^- ", sections["References"], flags=re.M)[1:]:
+        found = re.match(r"(.*?),.*\((\d{4})\)\. (.*?)\.", " ".join(cited.split()))
+        assert any(all(part in entry for part in found.groups()) for entry in entries)
+        assert f"({found[2]})" in sections["Notes"]
+
+
 def test_the_citation_has_this_version_and_leads_to_the_paper():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
     assert citation["version"] == dtcode.__version__, "run: make refresh PAGES=citing"
@@ -123,11 +158,11 @@ def test_the_citation_has_this_version_and_leads_to_the_paper():
 
 def test_the_values_typed_in_prose_are_the_ones_to_cite():
     cancer, early, late = (paper.stored_facts()[name] for name in published.APPLICATIONS)
-    citing = (ROOT / "book" / "citing.md").read_text("utf-8")
+    changelog = (ROOT / "book" / "changelog.md").read_text("utf-8")
     for key, digits in ("independence_pvalue", 3), ("largest_ratio", 1):
         a, b, c = (f"{facts[key]:.{digits}f}" for facts in (cancer, early, late))
-        assert f"| {a}, {b} and {c} |" in citing
-    assert f"| {early['pvalue']:.3f} |" in citing
+        assert f"| {a}, {b} and {c} |" in changelog
+    assert f"| {early['pvalue']:.3f} |" in changelog
     readme = (ROOT / "README.md").read_text("utf-8")
     assert f"p = {late['multiplier_pvalue']:.3f}" in readme
 
