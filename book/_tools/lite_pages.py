@@ -121,6 +121,8 @@ def _fold(cell: Any) -> None:
     tags = set(cell.metadata.get("tags", ()))
     if "hide-cell" in tags:
         label = "The solution"
+    elif "hide-output" in tags:
+        label = "The answer"
     elif tags & {"hide-input", "remove-input", "remove-cell"}:
         label = "Code for what follows"
     else:
