@@ -173,3 +173,20 @@ def test_a_long_heading_gives_a_shorter_name(cli, results, word):
     first, second = sorted(path.stem for path in results.glob("*.csv"))
     assert first.startswith(f"study_{word}_{word}") and len(first.encode()) <= 100
     assert second == f"{first}_2"
+
+
+def test_a_result_that_the_page_now_reads_is_not_replaced(cli, results):
+    Path("study.py").write_text(STUDY.replace("n = 5", "n = 5\nsource = ''"))
+    assert cli("run", "study.py")[0] == 0
+    source = results / "study_data.csv"
+    status, _, err = cli("run", "study.py", "-p", "n", 7, "-p", "source", source)
+    assert status == 1 and "which the page reads" in err
+    assert (n_lines(source), n_lines(results / "study_data_2.csv")) == (6, 8)
+
+
+def test_a_result_that_must_move_takes_no_other_results_name(cli, results):
+    Path("study.py").write_text(f"{STUDY}# %%\npd.DataFrame({{'b': [1]}})")
+    (results / "study_data.csv").write_text(MINE)
+    assert cli("run", "study.py")[0] == 1
+    names = "study_data_2.csv", "study_data_3.csv"
+    assert [n_lines(results / name) for name in names] == [2, 6]

@@ -8,6 +8,7 @@ from wording import is_unsaid
 
 import dtcode
 from dtcode.inference import dependence
+from dtcode.report import ends
 
 INPUTS = oracles.DATA / "inputs"
 QUICK = ["--seed", 1, "--n-resamples", 199]
@@ -45,6 +46,14 @@ def test_a_slight_dependence_counts_against_a_tolerance(run):
     for spare, expected in (0.001, "undecided"), (0.02, "within"):
         found = run(INPUTS / "drift_tiny.csv", f"{DELAYS} --tolerance {bound + spare}")[1]
         assert found["tolerance_verdict"] == expected
+
+
+def test_a_small_movement_does_not_cancel_what_a_dependence_costs(run, monkeypatch):
+    moved = ends.Movement(4.1, (4.1, 4.2), {"end": ("2021-01-01", 4.2)}, of_cdf=0.0001)
+    monkeypatch.setattr(ends, "movement", lambda *_: moved)
+    bound = run(INPUTS / "drift_tiny.csv", DELAYS)[1]["bias_bound"]
+    found = run(INPUTS / "drift_tiny.csv", f"{DELAYS} --tolerance {bound + 0.001}")[1]
+    assert found["tolerance_verdict"] == "undecided"
 
 
 @pytest.mark.parametrize(

@@ -199,6 +199,14 @@ def test_a_timing_and_the_last_digits_raise_no_alarm(monkeypatch):
     assert not said and set(table.t) == {-1}
 
 
+def test_a_difference_in_the_fifth_digit_is_caught():
+    def trial(design, rng, home=HOME):
+        return {"y": 1.00001 if os.getpid() == home else 1.0}
+
+    table, said = study(trial)
+    assert len(said) == 1 and set(table.y) == {1.00001}
+
+
 def test_the_check_is_bounded(tmp_path):
     def trial(design, rng, home=HOME, folder=str(tmp_path)):
         if os.getpid() == home:
