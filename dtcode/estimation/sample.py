@@ -65,6 +65,12 @@ class Sample:
     rows : ndarray
         Each kept row's line number if ``lines`` was given, or else its position in
         the input, counting from 0.
+    where : object
+        Its ``from_file`` is true if ``rows`` are line numbers, and false for positions.
+    unit : str or None
+        The unit of x, if the sample was made from dates.
+    options : mapping
+        The options with which it was read, apart from those at their defaults.
 
     Examples
     --------
