@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from browser import visit
+from oracles import ROOT
 
 import dtcode
 
@@ -111,3 +112,24 @@ def test_resamples_build_the_p_value(page):
         seen.add((len(sample), statistic))
     assert len(seen) >= 3
     assert {n for n, _ in seen} == {100, 200}
+
+
+@pytest.mark.parametrize("name", ["double_truncation", "the_test"])
+def test_after_back_the_controls_agree_with_the_picture(page, name):
+    def shown():
+        page.locator(".moving output:not([aria-busy=true])").wait_for()
+        values = controls.evaluate_all("all => all.map(control => control.value)")
+        return values, page.locator(".moving").inner_text()
+
+    folder = (ROOT / "_build" / "html" / "book").as_uri()
+    visit(page, f"{folder}/{name}.html")
+    controls = page.locator(".moving :is(input, select)")
+    at_first = shown()
+    for control in controls.all():
+        control.press("ArrowDown")
+    changed = shown()
+    assert changed[0] != at_first[0]
+    page.goto(f"{folder}/limits.html")
+    page.go_back()
+    page.evaluate("new Promise(requestAnimationFrame)")  # values are restored after `load`
+    assert shown() in (at_first, changed)
