@@ -39,7 +39,7 @@ sphinx:
     bibtex_default_style: plain
     html_context: {default_mode: auto}
     html_css_files: [book.css]
-    html_js_files: [scroll.js, search.js]
+    html_js_files: [drawer.js, scroll.js, search.js]
     html_static_path: [book/_static]
     myst_heading_anchors: 3
     napoleon_custom_sections: [[Attributes, params_style]]  # several names to a line
