@@ -33,13 +33,14 @@ sphinx:
   local_extensions:
     book_extension: book/_tools
     citations: book/_tools
+    search_index: book/_tools
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_default_style: plain
     html_context: {default_mode: auto}
     html_css_files: [book.css]
-    html_js_files: [drawer.js, scroll.js, search.js]
+    html_js_files: [drawer.js, highlight.js, scroll.js]
     html_static_path: [book/_static]
     myst_heading_anchors: 3
     napoleon_custom_sections: [[Attributes, params_style]]  # several names to a line

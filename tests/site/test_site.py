@@ -170,19 +170,6 @@ def test_the_menu_opens_on_a_phone(page):
     assert page.url.endswith("estimator.html")
 
 
-def test_search(page):
-    page.goto("search.html?q=Lexis")
-    page.locator("#search-results a[href*=double_truncation]").first.wait_for()
-
-
-@pytest.mark.parametrize("word", ["bootstrap", "estimator"])
-def test_search_quotes_prose(page, word):
-    page.goto(f"search.html?q={word}")
-    page.locator("#search-results p.context").nth(4).wait_for()
-    for text in page.locator("#search-results p.context").all_inner_texts():
-        assert not re.search(r"\\|Contents|Show the code|import ", text), text
-
-
 def test_each_permanent_address_leads_to_its_figure_or_table(page):
     visit(page, "book/citing.html")
     links = page.locator("#links-to-the-figures-and-tables td a")
