@@ -121,7 +121,8 @@ def refresh(name: str, force: bool) -> None:
         dtcode.load_dataset(
             "childhood_cancer"
         )  # or the page would fall back on the old facts
-        run(pages.read(pages.find(name)), {"store": str(FACTS), "repeat_trends": True})
+        everything = {"store": str(FACTS), "repeat_trends": True, "n_seeds": 200}
+        run(pages.read(pages.find(name)), everything)
     elif name == "welcome":
         cells = run(pages.read(pages.find(name)), {}).cells
         outputs = (out for cell in cells for out in cell.get("outputs", ()))
