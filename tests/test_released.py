@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import importlib
 import inspect
 import json
 import re
@@ -39,6 +40,18 @@ def members(owner):
 @pytest.mark.parametrize(("owner", "names"), RELEASED["names"].items())
 def test_names(owner, names):
     assert set(names) <= members(find(owner) if owner else dtcode)
+
+
+@pytest.mark.parametrize(("module", "names"), RELEASED["imports"].items())
+def test_what_the_released_pages_import(module, names):
+    assert all(hasattr(importlib.import_module(module), name) for name in names)
+
+
+def test_the_page_that_copied_printed_tables_is_told_why_it_stops():
+    from dtcode.paper import pages as old_pages
+
+    with pytest.raises(AttributeError, match="Download that page again"):
+        old_pages.read(old_pages.find("recorded_data"))
 
 
 def test_arguments():
