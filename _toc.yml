@@ -25,7 +25,7 @@ parts:
       - file: book/your_own_experiment
       - file: book/rerunning
       - file: book/long_studies
-  - caption: The paper's open questions
+  - caption: Beyond the paper
     numbered: 1
     chapters:
       - file: notebooks/after_the_test
