@@ -17,7 +17,6 @@ import resource
 import subprocess
 import sys
 import tempfile
-import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -30,25 +29,11 @@ import baselines
 import numpy as np
 import pandas as pd
 import studies
+from timing import GRID, B, seconds
 
 import dtcode
 
 Rows = Iterator[tuple[str, ...]]
-GRID = [
-    dtcode.Scenario(*cell)
-    for cell in itertools.product([1, 2], [100, 200], [1, 0.5], [1, 2, 6])
-]
-B = 500
-
-
-def seconds(work: Callable[..., Any], *args: Any, repeats: int = 3, **kwargs: Any) -> float:
-    """Return the best of a few timings, which leaves out compilation."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work(*args, **kwargs)
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def peak_megabytes() -> float:
