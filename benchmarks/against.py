@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 def measure() -> dict[str, float]:
     """Time whichever dtcode comes first on the path, through names that every one has."""
-    from run import GRID, B, seconds
+    from timing import GRID, B, seconds
 
     import dtcode
 
@@ -48,7 +48,8 @@ def unpack(commit: str) -> Path:
 
 def measure_in(folder: Path) -> dict[str, float]:
     """Run `measure` in a new process, on the package in a folder."""
-    env = os.environ | {"PYTHONPATH": str(folder)}
+    env = os.environ | {"PYTHONPATH": str(folder), "DTCODE_BACKEND": "numba"}
+    env |= {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
     return dict(json.loads(subprocess.check_output([sys.executable, __file__], env=env)))
 
 

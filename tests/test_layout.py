@@ -82,3 +82,11 @@ def test_the_method_needs_only_numpy_and_scipy():
         if at_top and module.startswith(("estimation", "inference"))
     }
     assert libraries - sys.stdlib_module_names == {"dtcode", "numpy", "scipy"}
+
+
+@pytest.mark.parametrize("script", ["against", "timing"])
+def test_the_race_against_a_release_imports_nothing_that_a_release_may_lack(script):
+    text = (ROOT / "benchmarks" / f"{script}.py").read_text(encoding="utf-8")
+    modules = set(re.findall(r"^ *(?:from|import) ([\w.]+)", text, re.M))
+    others = {name for name in modules if name.split(".")[0] not in sys.stdlib_module_names}
+    assert others <= {"dtcode", "timing"}
