@@ -4,24 +4,18 @@ import importlib
 import itertools
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 from unittest import mock
 
 import numpy as np
+from timing import seconds
 
 import dtcode
 from dtcode.studies import checking, sharing
 
 Rows = Iterator[tuple[str, str]]
-
-
-def _seconds(work: Callable[[], Any]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
 
 
 def _with_and_without_the_check(work: Callable[[], Any], n_rounds: int) -> str:
@@ -30,13 +24,13 @@ def _with_and_without_the_check(work: Callable[[], Any], n_rounds: int) -> str:
     repeats, repeat = [], checking._Check.repeat
 
     def timed(*arguments: Any, **options: Any) -> None:
-        repeats.append(_seconds(lambda: repeat(*arguments, **options)))
+        repeats.append(seconds(lambda: repeat(*arguments, **options), repeats=1))
 
     with mock.patch.object(checking._Check, "repeat", timed):
         for is_checked in [False, True, True, False] * n_rounds:
             check = checking.checked if is_checked else lambda results, *_: results
             with mock.patch.object(sharing, "checked", check):
-                times[is_checked].append(_seconds(work))
+                times[is_checked].append(seconds(work, repeats=1))
     checked, plain = np.median(times[True]), np.median(times[False])
     return (
         f"{checked / plain:.3f} x ({checked:.1f} s against {plain:.1f} s). The check's "
@@ -59,7 +53,7 @@ def check() -> Rows:
     designs = {str(scenario): scenario for scenario in grid}
     how = {"workers": 2, "progress": False}
     dtcode.run_study(trial, designs, n_trials=2, **how)  # which starts the workers
-    ten = _seconds(lambda: dtcode.run_study(trial, designs, n_trials=10, workers=1))
+    ten = seconds(dtcode.run_study, trial, designs, n_trials=10, workers=1, repeats=1)
     n_trials = round(10 * 2 * 60 / ten)
     yield (
         f"A study of 24 designs and {n_trials} trials each, checked against unchecked",
@@ -98,7 +92,7 @@ def _opening(folder: Path, n_modules: int) -> float:
 
     study()
     with mock.patch("sys.stderr"):
-        return min(_seconds(study) for _ in range(9))
+        return seconds(study, repeats=9)
 
 
 def checkpoint() -> Rows:
