@@ -3,9 +3,11 @@
 import json
 import os
 import re
+import shutil
 from pathlib import Path
 
 import nbformat
+import oracles
 import pytest
 
 from dtcode import _files
@@ -128,6 +130,37 @@ def test_two_pages_may_write_a_figure_of_one_name(cli, results):
             0,
             k == 2,
         )
+
+
+def test_notes_in_a_notebook_are_an_edit(cli, results):
+    cli("run", "study.py")
+    notebook = nbformat.read(results / "study.ipynb", 4)
+    next(c for c in notebook.cells if c.cell_type == "markdown").source += "\nMy notes"
+    nbformat.write(notebook, results / "study.ipynb")
+    assert cli("run", "study.py")[0] == 1
+    assert "My notes" in (results / "study.ipynb").read_text()
+
+
+def test_a_result_of_the_same_size_replaces_the_last(cli, results):
+    Path("study.py").write_text(STUDY.replace("range(n)", "[n]"))
+    for n in 5, 7:
+        assert cli("run", "study.py", "-p", "n", n)[0] == 0
+    assert (results / "study_data.csv").read_text().split() == ["a", "7"]
+
+
+@pytest.fixture
+def reproduced(cli, no_data):
+    """The folder "made" as release 0.5.0 left it, and the command to make it again."""
+    shutil.copytree(oracles.DATA / "results_0.5.0", ".", dirs_exist_ok=True)
+    one_cell = "-p models 1 -p sample_sizes 100 -p widths 1 -p rhos 2 -p targets 1,1"
+    return f"reproduce --out made {one_cell} -p workers 1 -p n_trials 3".split()
+
+
+def test_a_folder_of_release_0_5_0(cli, reproduced):
+    assert cli("run", "study.py", "--out", "made")[0] == 0
+    assert cli(*reproduced)[0] == 0
+    assert n_lines(Path("made/study_data.csv")) == 6
+    assert "discarded: 3." in Path("made/table1.tex").read_text()
 
 
 def without(path, *keys):

@@ -236,6 +236,40 @@ def test_a_checkpoint_of_0_4_0_is_compared_once(reader, capsys, monkeypatch):
     assert all(path.read_bytes() == contents for path, contents in before.items())
 
 
+@pytest.fixture
+def of_0_5_0(reader, capsys, monkeypatch):
+    """Reopen one of that release's studies in a new Python, and return the line."""
+    old = shutil.copytree(oracles.DATA / "study_0.5.0", reader.folder, dirs_exist_ok=True)
+    before = {path: path.read_bytes() for path in old.glob("trials/*/*")}
+    monkeypatch.chdir(old)
+
+    def run(call):
+        reader.restart()
+        helper = importlib.import_module("third_helper")
+        study = eval(f"lambda **how: dtcode.{call}", dict(vars(helper)))
+        how = {"n_trials": 3, "workers": 1}
+        assert_frame_equal(study(checkpoint="trials", **how), study(**how))
+        return capsys.readouterr().err.partition(": ")[2]
+
+    yield run
+    assert all(path.read_bytes() == contents for path, contents in before.items())
+
+
+@on_3_11
+@pytest.mark.parametrize(
+    ("call", "n"),
+    [
+        ("run_study(trial, designs, **how)", 6),
+        ("run_study(counting_trial, dict(a=None, b=None), **how)", 6),
+        ("simulate(dtcode.Scenario(n=30), n_resamples=20, distance=kuiper, **how)", 3),
+        ("simulate(dtcode.Scenario(n=40), n_resamples=20, **how)", 3),
+    ],
+)
+def test_a_checkpoint_of_0_5_0_is_reused_whole(of_0_5_0, call, n):
+    for _ in range(2):
+        assert of_0_5_0(call) == f"Reused {n} of {n} trials.\n"
+
+
 def test_each_module_of_a_package_is_visited_once(reader, study, monkeypatch):
     for k in range(300):
         imports = "".join(f"import part{j}\n" for j in range(max(k - 3, 0), k))
@@ -306,6 +340,25 @@ def test_what_a_closure_holds_is_noticed(study):
 
     study(below(0.02))
     assert "a changed design, trial or variable" in study(below(0.08))
+
+
+def test_a_keywords_default_is_noticed(reader, study):
+    for level in 0.02, 0.08:
+        source = f"def hit(z, *, level={level}): return z < level"
+        said = study(reader.run(source + TRIAL)["trial"])
+    assert said.endswith("trial or variable (hit).\n")
+
+
+def test_an_option_that_changes_no_first_trial_is_noticed(tmp_path, capsys):
+    def bias(x):  # no value of the first trials is this large
+        return 1 + height * (x > 0.9999)
+
+    for height in 0, 5:  # noqa: B007
+        how = {"n_trials": 2, "n_resamples": 20, "workers": 1, "checkpoint": tmp_path}
+        dtcode.simulate(dtcode.Scenario(n=30), null_bias=bias, **how)
+    assert capsys.readouterr().err.endswith(
+        ": Passed over 2 trials stored with other options of the test.\n"
+    )
 
 
 def test_an_attribute_of_a_function_is_noticed(study):
