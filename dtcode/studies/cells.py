@@ -19,7 +19,7 @@ class Cell(NamedTuple):
     stream: Any  # all that its random numbers depend on, beside the trial's number
     batch_size: int
     cost: int  # of a trial, in resampled rows
-    has_own_code: bool  # the reader's, whose results on workers must be checked
+    has_own_code: bool  # the reader's, which goes to workers only on request
 
     def run(self, numbers: Sequence[int]) -> list[Row]:
         """Run the trials with these numbers."""

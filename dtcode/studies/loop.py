@@ -16,11 +16,14 @@ def run_cells(
     cells: Sequence[Cell],
     stores: Sequence[Checkpoint],
     n_trials: int,
-    workers: int,
+    workers: int | None,
     scheduler: Any,
     progress: bool,
 ) -> list[list[Row]]:
     """List each cell's trials in order. There is a store for each cell, or for none."""
+    if workers is None:
+        # No copy of a process is complete, so the reader's code stays in theirs.
+        workers = 1 if any(cell.has_own_code for cell in cells) else -1
     done = [store.trials for store in stores] or [{} for _ in cells]
     batches = []
     for index, cell in enumerate(cells):

@@ -33,7 +33,7 @@ def simulate(
     n_trials: int = 1000,
     n_resamples: int = 500,
     seed: int = 0,
-    workers: int = -1,
+    workers: int | None = None,
     scheduler: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: bool = True,
@@ -53,8 +53,9 @@ def simulate(
         Samples for each scenario, and resamples for each sample.
     seed : int
         Not negative.
-    workers : int
-        Local processes; -1 means one for each core.
+    workers : int, optional
+        Local processes; -1 means one for each core. That is the default, unless you give
+        a function or a subclass of your own, which then runs in this process.
     scheduler : str or dask.distributed.Client, optional
         A Dask cluster to use in place of local processes. The empty string means none.
     checkpoint : path, optional
@@ -108,7 +109,8 @@ def simulate(
     n_trials = _arguments.count("n_trials", n_trials)
     seed = _arguments.count("seed", seed, 0)
     n_resamples = _arguments.count("n_resamples", n_resamples, 1, _arguments.MAX_RESAMPLES)
-    _arguments.workers(workers)
+    if workers is not None:
+        _arguments.workers(workers)
 
     options = {s: _options(s, test_options) for s in scenarios}
     cells = [_cell(s, n_resamples, seed, options[s]) for s in scenarios]

@@ -28,7 +28,7 @@ def run_study(
     *,
     n_trials: int = 1000,
     seed: int = 0,
-    workers: int = -1,
+    workers: int | None = None,
     scheduler: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
     progress: bool = True,
@@ -49,8 +49,11 @@ def run_study(
         Anything that the trial understands, each under a name.
     n_trials : int
         For each design.
-    seed, workers, progress
+    seed, progress
         As for `simulate`.
+    workers : int, optional
+        Local processes; -1 means one for each core. By default the trials run in this
+        process.
     scheduler : str or dask.distributed.Client, optional
         A Dask cluster to use in place of local processes. The empty string means none.
     checkpoint : path, optional
@@ -68,8 +71,8 @@ def run_study(
     Warns
     -----
     UserWarning
-        If workers cannot give the table of ``workers=1``. The study then runs in this
-        process alone, and the warning names the cause.
+        If you ask for workers, and they cannot give the table of this process. The study
+        then runs here alone, and the warning names the cause.
 
     See Also
     --------
@@ -87,7 +90,7 @@ def run_study(
     >>> def trial(design, rng):
     ...     return {"median": dtcode.npmle(design.sample(rng)).quantile(0.5)}
     >>> designs = {"biased": dtcode.Scenario(model=1, n=300, rho=3)}
-    >>> trials = dtcode.run_study(trial, designs, n_trials=50, workers=1)
+    >>> trials = dtcode.run_study(trial, designs, n_trials=50)
     >>> print(f"{trials['median'].mean():.1f}")
     0.5
     """
@@ -100,7 +103,8 @@ def run_study(
         )
     n_trials = _arguments.count("n_trials", n_trials)
     seed = _arguments.count("seed", seed, 0)
-    _arguments.workers(workers)
+    if workers is not None:
+        _arguments.workers(workers)
 
     cells = [_cell(trial, name, design, n_trials, seed) for name, design in designs.items()]
     stores = []

@@ -9,6 +9,7 @@ from distributed import Client
 from pandas.testing import assert_frame_equal
 
 import dtcode
+from dtcode.studies import sharing
 
 HELPER = """
 import config
@@ -197,3 +198,57 @@ def test_the_standard_library_is_known_through_a_link(tmp_path):
     )
     found = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
     assert found.split() == ["helper"]
+
+
+def test_by_default_a_shared_generator_gives_each_trial_its_own_sample(reader):
+    reader.write("helper.py", "import numpy\nRNG = numpy.random.default_rng(1)\nseen = []")
+    names = reader.run(
+        "import helper\ndef trial(design, rng):\n"
+        "    helper.seen.append(helper.RNG.random())\n"
+        "    return {'low': helper.seen[-1] < 0.05}"
+    )
+    dtcode.run_study(names["trial"], {"a": None}, n_trials=40)
+    seen = names["helper"].seen
+    assert len(seen) == len(set(seen)) == 40
+
+
+def test_by_default_a_generator_that_numba_seeds_repeats(reader):
+    pytest.importorskip("numba")
+    names = reader.run(
+        "import numba, numpy as np\n"
+        "seed = numba.njit(lambda: np.random.seed(1))\n"
+        "draw = numba.njit(lambda: np.random.random())\n"
+        "def trial(design, rng): return {'z': draw()}"
+    )
+    tables = []
+    for _ in range(2):
+        names["seed"]()
+        tables.append(study(names["trial"]))
+    assert_frame_equal(*tables, check_exact=True)
+
+
+class Subclass(dtcode.Scenario):
+    pass
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "expected"),
+    [
+        (dtcode.Scenario, {}, [-1]),
+        (dtcode.Scenario, {"null_bias": "true"}, [-1]),
+        (dtcode.Scenario, {"null_bias": lambda x: 1 + x}, []),
+        (dtcode.Scenario, {"distance": lambda curve, *_: curve.max()}, []),
+        (Subclass, {}, []),
+        (Subclass, {"workers": 2}, [2]),
+    ],
+)
+def test_simulate_uses_every_core_for_its_own_code(monkeypatch, kind, options, expected):
+    asked, completed = [], sharing.completed
+
+    def spy(jobs, parcel, workers, scheduler):
+        asked.append(workers)
+        return completed(jobs, parcel, workers, scheduler)
+
+    monkeypatch.setattr(sharing, "completed", spy)
+    dtcode.simulate([kind(n=40), kind(n=50)], n_trials=2, n_resamples=20, **options)
+    assert asked[:1] == expected

@@ -130,7 +130,8 @@ def test_a_notebooks_study_is_the_same_everywhere(tmp_path, client, capsys):
     assert_frame_equal(study(workers=2), alone, check_exact=True)
     assert_frame_equal(study(scheduler=client), alone, check_exact=True)
 
-    call = f"dtcode.run_study(trial, designs, n_trials=10**5, checkpoint={str(tmp_path)!r})"
+    call = "dtcode.run_study(trial, designs, n_trials=10**5, workers=2, "
+    call += f"checkpoint={str(tmp_path)!r})"
     killed = subprocess.Popen([sys.executable, "-c", NOTEBOOK + call])
     wait_for(lambda: n_batches(tmp_path))
     kill_with_its_workers(killed)
