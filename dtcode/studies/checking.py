@@ -16,6 +16,7 @@ from .._wording import some_of
 from . import identity
 from .cells import Batch, Cell, Finished
 from .checkpoints import Row, digest
+from .generators import Generators
 
 # The designs share these two allowances equally, but each has at least one trial repeated.
 MOST_TRIALS = 100
@@ -41,8 +42,12 @@ def checked(
     for batch in batches:
         if cells[batch.cell].has_own_code:
             n_trials[batch.cell] += len(batch.numbers)
+    if not n_trials:
+        yield from finished
+        return
+    generators = Generators()
     checks = {
-        index: _Check(cells[index], count, share=1 / len(n_trials))
+        index: _Check(cells[index], count, 1 / len(n_trials), generators)
         for index, count in n_trials.items()
     }
     held, is_first = [], True
@@ -51,8 +56,7 @@ def checked(
         # Backwards, so that anything which one trial leaves to the next will show.
         for row in reversed(rows):
             if check := checks.get(batch.cell):
-                # The very first may have to import or compile.
-                check.repeat(row, is_timed=not is_first)
+                check.repeat(row, is_first)
                 is_first = False
                 if check.is_passed():
                     del checks[batch.cell]
@@ -64,8 +68,11 @@ def checked(
 class _Check:
     """The check of one design."""
 
-    def __init__(self, cell: Cell, n_trials: int, share: float) -> None:
+    def __init__(
+        self, cell: Cell, n_trials: int, share: float, generators: Generators
+    ) -> None:
         self.cell = cell
+        self.generators = generators
         self.trials_left = min(round(share * MOST_TRIALS), n_trials)
         self.seconds_left = share * MOST_SECONDS
         self.unsteady: set[str] = set()  # keys that never repeat, such as a timing
@@ -73,31 +80,48 @@ class _Check:
     def is_passed(self) -> bool:
         return self.trials_left <= 0 or self.seconds_left <= 0
 
-    def repeat(self, there: Row, is_timed: bool) -> None:
-        """Run a worker's trial here, and raise an error if the two disagree."""
+    def repeat(self, there: Row, is_first: bool) -> None:
+        """Run a worker's trial here, and raise an error if workers cannot be relied on."""
         start = time.perf_counter()
         (here,) = self.cell.run([there["trial"]])
-        if is_timed:
+        if is_first:  # it is not timed, since it may import, compile or make a generator
+            self.generators.search()
+        else:
             self.seconds_left -= time.perf_counter() - start
         self.trials_left -= 1
         keys = [k for k in here | there if not _agree(here.get(k), there.get(k))]
-        if keys := [k for k in keys if k not in self.unsteady]:
+        keys = [k for k in keys if k not in self.unsteady]
+        moved = self.generators.moved()
+        if keys or moved:
             self._find_cause(keys, here, there)
             self.unsteady.update(keys)
+            self.generators.forget(moved)
 
     def _find_cause(self, keys: list[str], here: Row, there: Row) -> None:
-        """Blame the workers, unless these keys vary by themselves in any process."""
+        """Run the trial once more, and raise an error unless all that differs is harmless.
+
+        A timing varies by itself in any process. A generator that the trial seeds, or
+        uses only to fill a memo, ends in the same state again.
+        """
         before = _state(self.cell)
         (again,) = self.cell.run([there["trial"]])
         changed = identity.changed(before, _state(self.cell))
+        moved = self.generators.moved()
+        # Libraries keep Python's generators for other ends, such as to name a file.
+        if not changed and any(not isinstance(each, random.Random) for each in moved):
+            changed = ["a generator of NumPy's"]
+        trial = f"{there['trial']} of {self.cell.name}"
         steady = [k for k in keys if digest(here.get(k)) == digest(again.get(k))]
-        if not (steady or changed):
+        if steady or (keys and changed):
+            key = (steady or keys)[0]
+            cause = (
+                f"For {key!r}, trial {trial} gave {there.get(key)!r} on a worker, but "
+                f"{here.get(key)!r} here."
+            )
+        elif moved and changed:
+            cause = f"Trial {trial} draws from a generator other than rng."
+        else:
             return
-        key = (steady or keys)[0]
-        cause = (
-            f"For {key!r}, trial {there['trial']} of {self.cell.name} gave "
-            f"{there.get(key)!r} on a worker, but {here.get(key)!r} here."
-        )
         if not changed:
             raise UnfitWorkersError(
                 cause,

@@ -187,6 +187,53 @@ def test_what_a_trial_carries_over_is_named(reader, source, named):
     assert table.y.is_unique  # as it would not be with a copy of the generator on each
 
 
+SHARED = {
+    "R = np.random.default_rng(1)\ndef draw(): return R.random()": "lab.R",
+    "R = np.random.RandomState(1)\ndef draw(): return R.normal()": "lab.R",
+    "R = random.Random(1)\ndef draw(): return R.random()": "lab.R",
+    "def draw(r=np.random.default_rng(1)): return r.random()": "lab.draw",
+    "np.random.seed(1)\ndef draw(): return np.random.rand()": "the generator of np.random",
+    "def draw(): return random.random()": "the generator of the module random",
+    "S = np.random.SeedSequence(1)\n"
+    "def draw(): return np.random.default_rng(S.spawn(1)[0]).random()": "lab.S",
+    "@functools.cache\ndef made(): return np.random.default_rng(1)\n"
+    "def draw(): return made().random()": "a generator of NumPy's",
+}
+IMPORTS = "import functools, random, tempfile\nimport numpy as np\n"
+
+
+@pytest.mark.parametrize(("source", "named"), SHARED.items())
+def test_a_shared_generator_is_named_though_the_values_agree(
+    reader, monkeypatch, source, named
+):
+    monkeypatch.setattr(checking, "MOST_SECONDS", 0)  # as if each trial were slow
+    reader.write("lab.py", IMPORTS + source)
+    names = reader.run("import lab\ndef trial(design, rng): return {'y': lab.draw() < 99}")
+    _, (said,) = study(names["trial"])
+    assert "draws from a generator other than rng" in said
+    assert f"A trial changes {named}, of which" in said
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "def draw(rng):\n    np.random.seed(rng.integers(99))\n    return np.random.rand()",
+        "def draw(rng):\n    random.seed(rng.random())\n    return random.random()",
+        "memo = {}\ndef draw(rng):\n"
+        "    if not memo: memo['critical'] = np.random.default_rng(1).random()\n"
+        "    return rng.random() < memo['critical']",
+        "last = {}\ndef draw(rng):\n    last['rng'] = rng\n    return rng.random()",
+        "def draw(rng):\n    with tempfile.TemporaryDirectory(): return rng.random()",
+    ],
+)
+def test_a_generator_that_carries_nothing_over_raises_no_alarm(reader, source):
+    reader.write("lab.py", IMPORTS + source)
+    names = reader.run("import lab\ndef trial(design, rng): return {'y': lab.draw(rng)}")
+    table, said = study(names["trial"])
+    assert not said
+    assert_frame_equal(table, study(names["trial"], workers=1)[0])
+
+
 def test_a_timing_and_the_last_digits_raise_no_alarm(monkeypatch):
     monkeypatch.setattr(np, "clock", itertools.count().__next__, raising=False)
 
