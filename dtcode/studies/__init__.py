@@ -4,8 +4,8 @@
 over `cells` of trials.
 
 `sharing` runs those on `pools` of workers. A `parcel` takes the reader's own `modules`
-there, `imports` keeps their files from being run again, and `checking` checks the results
-and watches the `generators`.
+and warnings `filters` there, and `imports` keeps their files from being run again.
+`checking` checks the results, and watches the `generators`.
 
 `checkpoints` keeps finished trials. `reuse` decides which of them fit a study, from the
 `identity` of the reader's code, or from its `old_keys`.

@@ -69,7 +69,8 @@ class Parcel:
                 _opened.clear()
                 for name in own_modules():
                     del sys.modules[name]
-                # Or cloudpickle would update its old copy of a class, and delete nothing.
+                # cloudpickle would update its old copy of a class, and so keep any
+                # attribute that the reader has since deleted.
                 cloudpickle.cloudpickle._DYNAMIC_CLASS_TRACKER_BY_ID.clear()
                 _opened[self.token] = _unpack(self.packed.tobytes())
             return _opened[self.token]

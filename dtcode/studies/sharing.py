@@ -7,6 +7,7 @@ from types import FunctionType
 from typing import Any, NamedTuple
 
 from ..estimation import backend
+from . import filters
 from .cells import Batch, Cell, Finished
 from .checking import WHAT_WORKERS_LACK, UnfitWorkersError, checked
 from .identity import Variables
@@ -40,7 +41,7 @@ def on_workers(
     while left:
         jobs = [functools.partial(_run_batch, batch, work) for batch in left]
         try:
-            parcel = Parcel(cells, modules, suspects)
+            parcel = Parcel((cells, filters.current()), modules, suspects)
             with contextlib.closing(completed(jobs, parcel, workers, scheduler)) as results:
                 for batch, rows in checked(_until_failure(results), cells, [*left]):
                     del left[batch]
@@ -112,12 +113,13 @@ def _run_batch(batch: Batch, work: int, parcel: Parcel) -> Finished | _Failure:
     rows, trial = [], None
     with parcel.without_other_modules() as missing:
         try:
-            cell = parcel.open()[batch.cell]
-            for number in batch.numbers:
-                trial = batch.cell, number
-                rows += cell.run([number])
-                if missing:  # the trial has caught the refusal, and gone on
-                    raise RefusedImport(missing[0])
+            cells, readers_filters = parcel.open()
+            with filters.applying(readers_filters):
+                for number in batch.numbers:
+                    trial = batch.cell, number
+                    rows += cells[batch.cell].run([number])
+                    if missing:  # the trial has caught the refusal, and gone on
+                        raise RefusedImport(missing[0])
         except CannotSendError as error:
             return _Failure(str(error), missing)
         except (Exception, RefusedImport) as error:

@@ -3,13 +3,14 @@
 import importlib
 import subprocess
 import sys
+import warnings
 
 import pytest
 from distributed import Client
 from pandas.testing import assert_frame_equal
 
 import dtcode
-from dtcode.studies import sharing
+from dtcode.studies import filters, sharing
 
 HELPER = """
 import config
@@ -252,3 +253,53 @@ def test_simulate_uses_every_core_for_its_own_code(monkeypatch, kind, options, e
     monkeypatch.setattr(sharing, "completed", spy)
     dtcode.simulate([kind(n=40), kind(n=50)], n_trials=2, n_resamples=20, **options)
     assert asked[:1] == expected
+
+
+RARE_WARNING = """
+import warnings
+
+class Unsettled(RuntimeWarning):
+    pass
+
+def trial(design, rng):
+    try:
+        if rng.random() < 0.05:
+            warnings.warn("no convergence", Unsettled)
+    except Unsettled:
+        return {"failed": True}
+    return {"failed": False}
+"""
+
+
+def test_warnings_filters_reach_the_workers(reader, workers, monkeypatch):
+    monkeypatch.setattr(sharing, "checked", lambda finished, *_: finished)
+    reader.write("helper.py", RARE_WARNING)
+    reader.write(
+        "unsent.py", "import threading\nlock = threading.Lock()\nclass W(Warning): 0"
+    )
+    helper, unsent = map(importlib.import_module, ["helper", "unsent"])
+    for which, fails in [
+        ({}, True),
+        ({"category": helper.Unsettled}, True),
+        ({"category": unsent.W}, False),
+        ({"category": RuntimeWarning, "message": "no conv", "module": "helper"}, True),
+        ({"message": "another"}, False),
+    ]:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            warnings.simplefilter("error", UserWarning)  # as when workers are given up
+            warnings.filterwarnings("error", **which)
+            shared = study(helper.trial, **workers)
+            assert_frame_equal(shared, study(helper.trial))
+        assert shared.failed.any() == fails, which
+
+
+def test_filters_stay_until_the_last_thread_is_done():
+    before, strict = list(warnings.filters), [("error", "", "builtins.Warning", "", 0)]
+    first, second = filters.applying(strict), filters.applying(strict)
+    first.__enter__()
+    with second:
+        first.__exit__(None, None, None)
+        with pytest.raises(FutureWarning):
+            warnings.warn("still an error", FutureWarning, stacklevel=1)
+    assert warnings.filters == before
