@@ -99,8 +99,9 @@ def _unfit(failure: _Failure, cells: Sequence[Cell]) -> UnfitWorkersError:
     if not failure.trial:
         return UnfitWorkersError(
             failure.text,
-            "To use workers, make that object inside the trial, or move it to a module "
-            "that the trial does not use, or install its module as a package.",
+            "The usual causes are a handler of logging, an open file, a connection and a "
+            "lock. To use workers, make that object inside the trial, or move it to a "
+            "module that the trial does not use, or install its module as a package.",
         )
     index, number = failure.trial
     cause = f"Trial {number} of {cells[index].name} runs here, but not on a worker"

@@ -72,11 +72,10 @@ def measure(rng):
 
 HERE_ALONE = {
     "a log": (
-        "^lab.handler cannot be sent",
+        "^lab.handler cannot be sent.*usual causes are a handler of logging",
         """
 import logging
-handler = logging.NullHandler()
-handler.lock = __import__("threading").RLock()
+handler = logging.StreamHandler()
 def measure(rng): return rng.random()
 """,
     ),
