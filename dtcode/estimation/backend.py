@@ -1,7 +1,7 @@
 """The one place that chooses between plain NumPy and its twins in ``compiled/``.
 
 The twins are used whenever an earlier run has left them compiled on disk. Otherwise
-NumPy does the work, until a job is large enough to be worth the wait for the compiler.
+NumPy does the work, until one job, or many together, are worth the wait for the compiler.
 The environment variable ``DTCODE_BACKEND``, "numpy" or "numba", overrides this.
 """
 
@@ -19,6 +19,7 @@ from .. import _arguments
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 LARGE = 4_000_000  # rows times fits: some seconds of NumPy
+MANY = 10 * LARGE  # small jobs that add up to this have taken as long as the compiler
 
 
 def accelerated(plain: Function) -> Function:
@@ -39,14 +40,18 @@ def choose(work: float = 0) -> Any:
     if setting == "numpy":
         return None
     if not setting:
-        twins = _loader.load(may_compile=work >= LARGE)
-        if not twins:
-            _loader.count(work)
-        return twins
+        _loader.total_work += work
+        is_worth_it = work >= LARGE or (work > 0 and _loader.total_work >= MANY)
+        return _loader.load(may_compile=is_worth_it)
     _arguments.choice("DTCODE_BACKEND", setting, ("numpy", "numba"))
     if twins := _loader.load(may_compile=True, forced=True):
         return twins
     raise ValueError(f"DTCODE_BACKEND is 'numba', but {_loader.failure}.")
+
+
+def prepare(work: float) -> None:
+    """Compile ahead of many jobs, if they are large together. Each counts itself later."""
+    choose(work if work >= LARGE else 0)
 
 
 class _Loader:
@@ -55,15 +60,9 @@ class _Loader:
     def __init__(self) -> None:
         self.twins: Any = None
         self.failure = ""
+        self.total_work = 0.0
         self._tried_disk = self._tried_compiler = False
         self._lock = threading.Lock()
-        self._plain_work = 0.0
-
-    def count(self, work: float) -> None:
-        """Say, once, when small jobs have added up to more than the compiler's time."""
-        before, self._plain_work = self._plain_work, self._plain_work + work
-        if self._tried_disk and not self.failure and before < 10 * LARGE <= before + work:
-            _say("to speed up many small jobs, run once with DTCODE_BACKEND=numba.")
 
     def load(self, may_compile: bool, forced: bool = False) -> Any:
         if self.twins or self._tried_compiler or (self._tried_disk and not may_compile):

@@ -53,7 +53,7 @@ def _run(
         refuse_in_browser("A Dask cluster", "Leave the scheduler out")
     work = sum(len(batch.numbers) * cells[batch.cell].cost for batch in batches)
     if scheduler is None or any(cell.has_own_code for cell in cells):
-        backend.choose(work)  # compile here, once, and local workers will find it on disk
+        backend.prepare(work)  # compile here, once, and local workers will find it on disk
     if scheduler is not None or not (workers == 1 or len(batches) == 1 or IN_BROWSER):
         from .checking import UnfitWorkersError
         from .sharing import on_workers
@@ -67,5 +67,4 @@ def _run(
         outcome = f"So the study runs in this process alone{idle}."
         warn(UserWarning(f"{cause} {outcome} {way_out}"))
     for batch in batches:
-        backend.choose(work)
         yield batch, cells[batch.cell].run(batch.numbers)

@@ -75,12 +75,20 @@ def test_a_small_job_never_compiles(tmp_path):
     assert not list(tmp_path.rglob("*.nbc"))
 
 
-def test_many_small_jobs_get_one_hint(tmp_path):
+def test_many_small_jobs_compile_in_the_end(tmp_path):
     pytest.importorskip("numba")
-    loop = (
-        "from dtcode.estimation import backend as b; [b.choose(10**6) for _ in range(99)]"
-    )
-    assert python("-c", loop, NUMBA_CACHE_DIR=tmp_path)[1].count("DTCODE_BACKEND") == 1
+    loop = """
+import dtcode
+from dtcode.estimation import backend
+backend.MANY = 35_000  # the fourth test passes this
+sample = dtcode.Scenario(n=100).sample(0)
+for _ in range(5):
+    print(dtcode.ignorability_test(sample, n_resamples=100, rng=0).pvalue)
+    print(bool(backend.choose()))
+"""
+    out, err = python("-c", loop, NUMBA_CACHE_DIR=tmp_path)
+    assert out.split()[1::2] == ["False"] * 3 + ["True"] * 2
+    assert (len(set(out.split()[::2])), err.count("compiling")) == (1, 1)
 
 
 def test_a_large_job_compiles_once_and_again_after_a_change(tmp_path):

@@ -167,7 +167,9 @@ def test_code_that_cannot_travel_runs_here(reader, client):
     reader.write("config.py", "import threading\nLEVEL, lock = 0.05, threading.Lock()")
     reader.write("helper.py", HELPER)
     trial = reader.run(AT_THE_TOP)["trial"]
-    with pytest.warns(UserWarning, match="^config.lock cannot.*this process alone. The usual"):
+    with pytest.warns(
+        UserWarning, match="^config.lock cannot.*this process alone. The usual"
+    ):
         assert_frame_equal(study(trial, workers=2), study(trial, workers=1))
     with pytest.warns(UserWarning, match="^config.lock cannot.*the cluster is idle"):
         assert_frame_equal(study(trial, scheduler=client), study(trial, workers=1))
