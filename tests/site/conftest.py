@@ -14,10 +14,15 @@ def site():
 
 
 @pytest.fixture
-def page(site):
+def has_touch():
+    return True
+
+
+@pytest.fixture
+def page(site, has_touch):
     """A browser tab that fails the test on an error, or a request that leaves the site."""
     browser, base = site
-    context, faults = browser.new_context(base_url=base, has_touch=True), []
+    context, faults = browser.new_context(base_url=base, has_touch=has_touch), []
     # The tests answer for DTDA's address themselves. The browser can reach no such host.
     local = (
         base.removesuffix("project/"),
