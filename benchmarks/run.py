@@ -259,7 +259,7 @@ def peer() -> Rows:
 # Those that measure memory come early, as a child process inherits its parent's peak.
 FOR_THE_BOOK = million, cancer, cells, peer, first_run
 BENCHMARKS = {f.__name__: f for f in (reading, scale, *FOR_THE_BOOK, cores, counts, steps)}
-BENCHMARKS |= {"check": studies.check, "checkpoint": studies.checkpoint}
+BENCHMARKS |= {f.__name__: f for f in (studies.check, studies.checkpoint, studies.designs)}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")

@@ -1,5 +1,6 @@
 """Measure what the check on workers costs, and how a checkpoint's opening grows."""
 
+import functools
 import importlib
 import itertools
 import sys
@@ -93,6 +94,36 @@ def _opening(folder: Path, n_modules: int) -> float:
     study()
     with mock.patch("sys.stderr"):
         return seconds(study, repeats=9)
+
+
+def _reopening(folder: Path, n_designs: int, has_a_table: bool) -> Callable[[], Any]:
+    """Finish a study of quick trials, and return the call that opens it again."""
+    table = {f"design {k}": [k, 0.5] for k in range(n_designs)}
+
+    def plain(design: list[float], rng: np.random.Generator) -> dict[str, float]:
+        return {"y": rng.normal(*design)}
+
+    def looking_up(name: str, rng: np.random.Generator) -> dict[str, float]:
+        return {"y": rng.normal(*table[name])}
+
+    given = (looking_up, {name: name for name in table}) if has_a_table else (plain, table)
+    study = functools.partial(dtcode.run_study, *given, n_trials=2, checkpoint=folder)
+    study()
+    return study
+
+
+def designs() -> Rows:
+    """Time the reopening of a finished study of 2,000 designs, and of 200, in turns."""
+    for has_a_table in False, True:
+        with tempfile.TemporaryDirectory() as folder, mock.patch("sys.stderr"):
+            both = [_reopening(Path(folder, str(n)), n, has_a_table) for n in (200, 2000)]
+            rounds = [[seconds(study, repeats=1) for study in both] for _ in range(5)]
+        few, many = np.median(rounds, axis=0)
+        kind = ", if the trial holds a table of them all" if has_a_table else ""
+        yield (
+            f"Reopening 2,000 designs, against 200{kind}",
+            f"{many / few:.1f} x ({many:.2f} s against {few:.2f} s)",
+        )
 
 
 def checkpoint() -> Rows:

@@ -19,7 +19,7 @@ FORMAT_VERSION = 1
 REVISION = 1  # raise it with any change that alters the result of a seeded trial
 
 Row = dict[str, Any]  # of one trial, whose number is under "trial"
-# All that is known to affect a trial. Its first entry names the design or the scenario. It
+# All that is known to affect a trial. It names a "design" or a "scenario". It
 # has "variables" if the reader's code is involved, and is then stored with "sources" too.
 Key = dict[str, Any]
 

@@ -9,6 +9,7 @@ files. Stored keys hold its output, with the names of dtcode's functions and the
 
 import collections
 import contextlib
+import copy
 import copyreg
 import dataclasses
 import dis
@@ -17,7 +18,7 @@ import hashlib
 import inspect
 import io
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, MutableMapping
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
@@ -46,10 +47,24 @@ class Variables:
         self.opaque: set[str] = set()
         self._with_random_states = with_random_states
         self._modules = own_modules()
-        self._waiting = collections.deque(roots.items())
         self._listed: set[tuple[int, str]] = set()
         # The object is kept beside its fingerprint, or a later one could take its id.
-        self._visited: dict[int, tuple[Any, str]] = {}
+        self._visited: MutableMapping[int, tuple[Any, str]] = {}
+        self._walk(roots)
+
+    def extended(self, roots: Mapping[str, Any]) -> "Variables":
+        """Give a copy with more roots. What was visited is not visited again."""
+        other = copy.copy(self)
+        other.values = dict(self.values)
+        other.fingerprints = dict(self.fingerprints)
+        other.opaque = set(self.opaque)
+        other._listed = set(self._listed)
+        other._visited = collections.ChainMap({}, self._visited)
+        other._walk(roots)
+        return other
+
+    def _walk(self, roots: Mapping[str, Any]) -> None:
+        self._waiting = collections.deque(roots.items())
         while self._waiting:
             self._name, value = self._waiting.popleft()
             self.values[self._name] = value

@@ -28,16 +28,26 @@ class Folder:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
         self.path.mkdir(parents=True, exist_ok=True)
-        stored = list(checkpoints.stored_keys(self.path))
-        self._keys = [key for key in stored if not self._is_superseded(key, stored)]
+        stored = collections.defaultdict(list)
+        for key in checkpoints.stored_keys(self.path):
+            stored[_subject(key)].append(key)
+        self._keys = collections.defaultdict(list)
+        for subject, keys in stored.items():
+            self._keys[subject] = [k for k in keys if not self._is_superseded(k, keys)]
         self._tally = _Tally(os.fspath(path))
 
     def has_trials_of_0_3(self, design: str, seed: int) -> bool:
         """Tell whether that release's `run_study` left some that are not yet copied."""
         return any(
-            "code" in key and "state" not in key
-            for key in self._keys
-            if (key.get("design"), key["seed"]) == (design, seed)
+            key["seed"] == seed and "code" in key and "state" not in key
+            for key in self._keys[_subject({"design": design})]
+        )
+
+    def has(self, key: Key) -> bool:
+        """Tell whether some stored key agrees with this one in all of its fields."""
+        return any(
+            all(old.get(field) == value for field, value in key.items())
+            for old in self._keys[_subject(key)]
         )
 
     def open(
@@ -55,10 +65,7 @@ class Folder:
             key = key | {"variables": variables.fingerprints}
         store = Checkpoint(self.path, key)
         store.trials |= checkpoints.load(self.path, store.key)
-        subject = next(iter(key))
-        for old in self._keys:
-            if digest(old.get(subject)) != digest(key[subject]):
-                continue
+        for old in self._keys[_subject(key)]:
             if digest(old) == digest(store.key):
                 continue
             trials = checkpoints.load(self.path, old)
@@ -105,6 +112,11 @@ class Folder:
         """Name a key's files, to which the earlier release may yet add."""
         files = checkpoints.files(self.path, key)
         return digest([digest(key), [path.name for path in files]])
+
+
+def _subject(key: Key) -> str:
+    """Name the design or the scenario of a key."""
+    return digest([key.get("design"), key.get("scenario")])
 
 
 def _is_older(old: Key, key: Key) -> bool:

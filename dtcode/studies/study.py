@@ -9,14 +9,12 @@ import numpy as np
 import pandas as pd
 
 from .. import _arguments
-from .._notes import warn
 from ..estimation.errors import NoAnswerError
-from . import checkpoints, old_keys
 from .cells import FIT, Cell
-from .checkpoints import Checkpoint, Row, digest
-from .identity import Variables
+from .checkpoints import Row
 from .loop import run_cells
 from .reuse import Folder
+from .study_keys import StudyKeys
 
 Trial = Callable[[Any, np.random.Generator], Mapping[str, Any]]
 _OWN_COLUMNS = ("design", "trial", "outcome")
@@ -110,7 +108,11 @@ def run_study(
     stores = []
     if checkpoint:
         folder = Folder(checkpoint)
-        stores = [_open(folder, cell, trial, designs) for cell in cells]
+        keys = StudyKeys(folder, trial)
+        stores = [
+            keys.open(cell, design)
+            for cell, design in zip(cells, designs.values(), strict=True)
+        ]
         folder.report(stores, n_trials)
     found = run_cells(cells, stores, n_trials, workers, scheduler or None, progress)
 
@@ -164,46 +166,3 @@ def _plain(key: Any, value: Any) -> Any:
             "truth value or string for each key."
         )
     return value
-
-
-def _open(
-    folder: Folder, cell: Cell, trial: Trial, designs: Mapping[str, Any]
-) -> Checkpoint:
-    """Describe what is known to affect a trial. "Long studies" has the limits."""
-    seed, name = cell.stream
-    old_code = old_keys.code(cell.trial) if folder.has_trials_of_0_3(name, seed) else None
-    key = {
-        "design": name,
-        "seed": seed,
-        "behaviour": _behaviour(cell),
-        "revision": checkpoints.REVISION,
-    }
-    # Only now have the imports within the trial run.
-    variables = Variables({"the trial": trial, "the design": designs[name]})
-    return folder.open(key, variables, old_code, lambda: old_keys.state(cell.trial))
-
-
-def _behaviour(cell: Cell) -> str:
-    """Hash the first trials, without any value that differs when they are repeated."""
-    # A library may change its streams or its methods. Either is likely to show here.
-    probes = cell.run([0, 1])
-    first, again = (_rounded(rows, digits=9) for rows in (probes, cell.run([0, 1])))
-    pairs = zip(first, again, strict=True)
-    unsteady = sorted({k for a, b in pairs for k, _ in a.items() ^ b.items()})
-    if unsteady:
-        warn(
-            UserWarning(
-                f"A trial gave other values for {', '.join(map(repr, unsteady))} when it "
-                "was repeated. That is as it should be for a timing. Otherwise, draw all "
-                "random numbers from rng. The checkpoint keeps the values of the first run."
-            )
-        )
-    steady = [{k: row[k] for k in row if k not in unsteady} for row in probes]
-    return digest(_rounded(steady, digits=4))
-
-
-def _rounded(rows: list[Row], digits: int) -> list[Row]:
-    return [
-        {k: f"{v:.{digits}g}" if isinstance(v, float) else v for k, v in row.items()}
-        for row in rows
-    ]

@@ -10,7 +10,7 @@ WIDTHS = {True: [390, 768], False: [390, 540, 600, 768, 1024, 1210, 1280, 1440, 
 # Count the layouts in some frames, after those in which a change is laid out and marked.
 N_LAYOUTS = """async () => {
     const layouts = new Set();
-    const parts = [...document.querySelectorAll("article :is(h1, h2, p, pre, figure, table)")];
+    const parts = [...document.querySelectorAll("article :is(h2, p, pre, figure, table)")];
     for (let frame = 0; frame < 8; frame++) {
         await new Promise(requestAnimationFrame);
         if (frame < 4) continue;

@@ -15,7 +15,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import dtcode
-from dtcode.studies import checkpoints, identity, old_keys
+from dtcode.studies import checkpoints, identity, modules, old_keys
 
 # Too rare for the first trials to show.
 HELPER = "LEVEL = 0.02\ndef hit(z): return z < LEVEL"
@@ -270,6 +270,51 @@ def test_a_checkpoint_of_0_5_0_is_reused_whole(of_0_5_0, call, n):
         assert of_0_5_0(call) == f"Reused {n} of {n} trials.\n"
 
 
+MANY_DESIGNS = """
+import sys
+TABLE = {{f"design {{k}}": [k] for k in range({n})}}
+memo = {{}}
+def trial(name, rng):
+    sys.runs.append(name)
+    return {{"z": TABLE[name][0] + rng.random() + {term}}}
+"""
+
+
+@pytest.fixture
+def reopen(reader, tmp_path, capsys, monkeypatch):
+    """Finish a study, and open it again. Return the trials run, and the calls made."""
+    monkeypatch.setattr(sys, "runs", [], raising=False)
+
+    def run(n_designs, term="0"):
+        calls = itertools.count()
+        for is_counted in False, True:
+            names = reader.run(MANY_DESIGNS.format(n=n_designs, term=term))
+            designs = {name: name for name in names["TABLE"]}
+            how = {"n_trials": 3, "checkpoint": tmp_path / str(n_designs)}
+            sys.runs.clear()
+            try:
+                if is_counted:
+                    sys.setprofile(lambda *_: next(calls))
+                dtcode.run_study(names["trial"], designs, **how)
+            finally:
+                sys.setprofile(None)
+        assert f"Reused {3 * n_designs} of {3 * n_designs}" in capsys.readouterr().err
+        return len(sys.runs), next(calls)
+
+    return run
+
+
+@pytest.mark.parametrize("term", ["0", "memo.setdefault(name, 1)"])
+def test_reopening_runs_two_trials_of_each_design(reopen, term):
+    assert reopen(5, term)[0] == 10
+
+
+def test_reopening_is_linear_in_the_designs(reopen, monkeypatch):
+    for module in modules, identity:  # a cost for each design, which would hide the rest
+        monkeypatch.setattr(module, "own_modules", dict)
+    assert reopen(200)[1] < 10.5 * reopen(20)[1]
+
+
 def test_each_module_of_a_package_is_visited_once(reader, study, monkeypatch):
     for k in range(300):
         imports = "".join(f"import part{j}\n" for j in range(max(k - 3, 0), k))
@@ -281,7 +326,7 @@ def test_each_module_of_a_package_is_visited_once(reader, study, monkeypatch):
     def n_readings(n_modules):
         spy.reset_mock()
         source = f"import part{n_modules - 1} as top\ndef hit(z): return top.hit(z)"
-        said = study(reader.run(source + TRIAL)["trial"], n_trials=2)
+        said = study(reader.run(source + TRIAL)["trial"], n_trials=2, seed=n_modules)
         return spy.call_count, said
 
     assert n_readings(10)[0] * 30 >= n_readings(300)[0] >= 300
