@@ -1,14 +1,13 @@
 """Decide which of a folder's stored trials fit a study, and tell the reader."""
 
 import collections
-import contextlib
 import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from .._wording import some_of
-from . import checkpoints, identity, modules
+from . import checkpoints, copies, identity, modules
 from .checkpoints import Checkpoint, Key, digest
 
 _MUST_AGREE = ("seed", "n_resamples", "test", "revision", "variables", "behaviour")
@@ -33,7 +32,7 @@ class Folder:
             stored[_subject(key)].append(key)
         self._keys = collections.defaultdict(list)
         for subject, keys in stored.items():
-            self._keys[subject] = [k for k in keys if not self._is_superseded(k, keys)]
+            self._keys[subject] = copies.not_copied(self.path, keys)
         self._tally = _Tally(os.fspath(path))
 
     def has_trials_of_0_3(self, design: str, seed: int) -> bool:
@@ -79,7 +78,8 @@ class Folder:
             elif trials:
                 store.trials |= trials
                 if _is_older(old, key):
-                    self._copy(trials, old, key)
+                    self._tally.has_0_3 |= "state" not in old
+                    copies.copy(self.path, trials, old, key)
         if variables and store.trials:
             self._tally.opaque |= variables.opaque
         return store
@@ -88,30 +88,6 @@ class Folder:
         """Say in a line what is reused, and what is passed over."""
         n_reused = sum(k < n_trials for store in stores for k in store.trials)
         self._tally.report(n_reused, n_trials * len(stores))
-
-    def _copy(self, trials: dict[int, checkpoints.Row], old: Key, key: Key) -> None:
-        """Store an earlier release's trials again, so that they are compared only once."""
-        self._tally.has_0_3 |= "state" not in old
-        more = {"sources": old.get("sources", {}), "copy_of": self._contents(old)}
-        with contextlib.suppress(OSError):  # an archive may be read-only
-            Checkpoint(self.path, key | more).save([trials[k] for k in sorted(trials)])
-
-    def _is_superseded(self, key: Key, stored: list[Key]) -> bool:
-        """Tell whether a key's trials were copied to a key that notices more edits."""
-        if "variables" in key:
-            return False
-        copies = {other["copy_of"] for other in stored if "copy_of" in other}
-        if copies and self._contents(key) in copies:
-            return True
-        if "state" in key:
-            return False
-        # Release 0.4.0 copied those of 0.3.0 to the same key with more fields.
-        return any("state" in other and key.items() <= other.items() for other in stored)
-
-    def _contents(self, key: Key) -> str:
-        """Name a key's files, to which the earlier release may yet add."""
-        files = checkpoints.files(self.path, key)
-        return digest([digest(key), [path.name for path in files]])
 
 
 def _subject(key: Key) -> str:
