@@ -8,6 +8,6 @@ and warnings `filters` there, and `imports` keeps their files from being run aga
 `checking` checks the results, and watches the `generators`.
 
 `checkpoints` keeps finished trials. `reuse` decides which of them fit a study, from the
-`identity` of the reader's code, or from its `old_keys`. `study_keys` finds the keys for
-`study`.
+`identity` of the reader's code and its `datafiles`, or from its `old_keys`. It `copies`
+those whose key notices too little. `study_keys` finds the keys for `study`.
 """

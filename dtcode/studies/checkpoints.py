@@ -14,13 +14,15 @@ from typing import Any
 from .. import _files
 from .._notes import warn
 from . import modules
+from .datafiles import DataFiles
 
 FORMAT_VERSION = 1
 REVISION = 1  # raise it with any change that alters the result of a seeded trial
 
 Row = dict[str, Any]  # of one trial, whose number is under "trial"
 # All that is known to affect a trial. It names a "design" or a "scenario". It
-# has "variables" if the reader's code is involved, and is then stored with "sources" too.
+# has "variables" if the reader's code is involved, and is then stored with "sources" and
+# "files" too.
 Key = dict[str, Any]
 
 
@@ -37,14 +39,14 @@ def _plain(value: Any) -> Any:
 class Checkpoint:
     """The ``trials`` that are at hand for one key, and where to keep more."""
 
-    def __init__(self, folder: Path, key: Key) -> None:
-        self.folder, self.key = folder, dict(key)
+    def __init__(self, folder: Path, key: Key, files: DataFiles | None = None) -> None:
+        self.folder, self.key, self.files = folder, dict(key), files
         self.trials: dict[int, Row] = {}
-        self._watch_sources()
+        self._watch()
 
     def save(self, rows: list[Row]) -> None:
         """Write a batch, so that it appears whole or not at all."""
-        self._watch_sources()
+        self._watch()
         stored = {
             "format_version": FORMAT_VERSION,
             "key": self.key,
@@ -57,8 +59,14 @@ class Checkpoint:
         path.parent.mkdir(exist_ok=True)
         _files.write(path, json.dumps(stored, default=_plain).encode())
 
-    def _watch_sources(self) -> None:
-        """Add any module that a trial has loaded since. A later edit does not count."""
+    def watching(self) -> contextlib.AbstractContextManager[None]:
+        """Notice the files that trials read meanwhile, if they run the reader's code."""
+        return self.files.watching() if self.files else contextlib.nullcontext()
+
+    def _watch(self) -> None:
+        """Add any module or file that a trial has loaded since, as it was then."""
+        if self.files:
+            self.key["files"] = self.files.hashes()
         if "variables" in self.key:
             self.key["sources"] = modules.source_hashes(self.key.get("sources", {}))
 

@@ -14,6 +14,7 @@ from .checkpoints import Checkpoint, Key, Row, digest
 def copy(folder: Path, trials: dict[int, Row], old: Key, key: Key) -> None:
     """Store the trials of an ``old`` key again."""
     more = {"sources": old.get("sources", {}), "copy_of": _contents(folder, old)}
+    more["files"] = old.get("files", {}) | key["files"]
     with contextlib.suppress(OSError):  # an archive may be read-only
         Checkpoint(folder, key | more).save([trials[k] for k in sorted(trials)])
 
@@ -21,11 +22,11 @@ def copy(folder: Path, trials: dict[int, Row], old: Key, key: Key) -> None:
 def not_copied(folder: Path, keys: list[Key]) -> list[Key]:
     """Leave out of one design's keys those whose trials are under another of them."""
     copied = {key["copy_of"] for key in keys if "copy_of" in key}
-    if copied:
-        left = [key for key in keys if _contents(folder, key) not in copied]
-    else:
-        left = keys
-    return [key for key in left if not _was_copied_by_0_4(key, keys)]
+    return [
+        key
+        for key in keys
+        if _contents(folder, key) not in copied and not _was_copied_by_0_4(key, keys)
+    ]
 
 
 def _was_copied_by_0_4(key: Key, keys: list[Key]) -> bool:

@@ -34,7 +34,7 @@ def run_cells(
     n_left = sum(len(batch.numbers) for batch in batches)
     with (
         progress_bar(n_left, "trials", progress) as advance,
-        contextlib.closing(_run(cells, batches, workers, scheduler)) as finished,
+        contextlib.closing(_run(cells, stores, batches, workers, scheduler)) as finished,
     ):
         for batch, rows in finished:
             if stores:
@@ -46,7 +46,11 @@ def run_cells(
 
 
 def _run(
-    cells: Sequence[Cell], batches: list[Batch], workers: int, scheduler: Any
+    cells: Sequence[Cell],
+    stores: Sequence[Checkpoint],
+    batches: list[Batch],
+    workers: int,
+    scheduler: Any,
 ) -> Generator[Finished, None, None]:
     """Use workers if they can be relied on. If not, every batch comes again from here."""
     if scheduler is not None:
@@ -67,4 +71,6 @@ def _run(
         outcome = f"So the study runs in this process alone{idle}."
         warn(UserWarning(f"{cause} {outcome} {way_out}"))
     for batch in batches:
-        yield batch, cells[batch.cell].run(batch.numbers)
+        with stores[batch.cell].watching() if stores else contextlib.nullcontext():
+            rows = cells[batch.cell].run(batch.numbers)
+        yield batch, rows

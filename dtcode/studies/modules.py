@@ -39,11 +39,12 @@ def is_own(module: object) -> bool:
 def is_own_place(file: str | None, folders: Iterable[str] | None) -> bool:
     """Tell the same from a module's file, or from its folders if it has no __init__.py."""
     place = file or next(iter(folders or ()), None)
-    return isinstance(place, str) and not _is_installed(place)
+    return isinstance(place, str) and not is_installed(place)
 
 
 @functools.cache
-def _is_installed(place: str) -> bool:
+def is_installed(place: str) -> bool:
+    """Tell whether a file or a folder belongs to a library."""
     if place.endswith(tuple(EXTENSION_SUFFIXES)):  # compiled code cannot be reloaded
         return True
     # A link may lead to Python's folder, as in Homebrew, or out of it, as in Debian.
@@ -53,6 +54,15 @@ def _is_installed(place: str) -> bool:
         if any(path.is_relative_to(folder) for folder in _LIBRARY_FOLDERS):
             return True
     return False
+
+
+def is_source(path: str) -> bool:
+    """Tell whether a file is that of the script, or of one of the reader's modules."""
+    if not path.endswith(".py"):
+        return False
+    loaded = [sys.modules.get("__main__"), *own_modules().values()]
+    files = (getattr(module, "__file__", None) for module in loaded)
+    return any(file and Path(file).resolve() == Path(path).resolve() for file in files)
 
 
 def source_hashes(known: Mapping[str, str]) -> dict[str, str]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from .._wording import some_of
 from . import checkpoints, copies, identity, modules
 from .checkpoints import Checkpoint, Key, digest
+from .datafiles import DataFiles, StudyFiles
 
 _MUST_AGREE = ("seed", "n_resamples", "test", "revision", "variables", "behaviour")
 _CAUSES = {  # for the message only
@@ -30,9 +31,11 @@ class Folder:
         stored = collections.defaultdict(list)
         for key in checkpoints.stored_keys(self.path):
             stored[_subject(key)].append(key)
+        self._readable = {digest(key) for keys in stored.values() for key in keys}
         self._keys = collections.defaultdict(list)
         for subject, keys in stored.items():
             self._keys[subject] = copies.not_copied(self.path, keys)
+        self.files = StudyFiles(self.path)
         self._tally = _Tally(os.fspath(path))
 
     def has_trials_of_0_3(self, design: str, seed: int) -> bool:
@@ -53,33 +56,30 @@ class Folder:
         self,
         key: Key,
         variables: identity.Variables | None,
+        files: DataFiles | None,
         old_code: str | None,
         old_state: Callable[[], str],
     ) -> Checkpoint:
-        """Gather the trials that fit a key and the reader's ``variables``, if it has any.
+        """Gather the trials that fit a key, and any ``variables`` and ``files``.
 
         The last two arguments come from `old_keys`, for the keys of earlier releases.
         """
         if variables:
             key = key | {"variables": variables.fingerprints}
-        store = Checkpoint(self.path, key)
-        store.trials |= checkpoints.load(self.path, store.key)
+        store = Checkpoint(self.path, key, files)
+        if digest(store.key) not in self._readable:
+            checkpoints.load(self.path, store.key)  # which reports any damaged file
+        seen = files.seen() if files else {}
         for old in self._keys[_subject(key)]:
-            if digest(old) == digest(store.key):
-                continue
             trials = checkpoints.load(self.path, old)
-            if edited := modules.edited(old.get("sources", {})):
-                self._tally.pass_over(len(trials), f"an earlier source of {min(edited)}")
-            elif field := _difference(old, key, old_code, old_state):
-                names: list[str] = []
-                if field == "variables" and "variables" in old and variables:
-                    names = identity.changed(old["variables"], variables.fingerprints)
-                self._tally.pass_over(len(trials), _CAUSES[field], names)
+            if misfit := _misfit(old, key, files, old_code, old_state):
+                self._tally.pass_over(len(trials), *misfit)
             elif trials:
                 store.trials |= trials
                 if _is_older(old, key):
                     self._tally.has_0_3 |= "state" not in old
-                    copies.copy(self.path, trials, old, key)
+                if _is_older(old, key) or seen.keys() - old.get("files", {}).keys():
+                    copies.copy(self.path, trials, old, key | {"files": seen})
         if variables and store.trials:
             self._tally.opaque |= variables.opaque
         return store
@@ -98,6 +98,29 @@ def _subject(key: Key) -> str:
 def _is_older(old: Key, key: Key) -> bool:
     """Tell whether ``old`` describes the reader's code as an earlier release did."""
     return "variables" in key and "variables" not in old
+
+
+def _misfit(
+    old: Key,
+    key: Key,
+    files: DataFiles | None,
+    old_code: str | None,
+    old_state: Callable[[], str],
+) -> tuple[str, list[str]] | None:
+    """Say why an ``old`` key does not fit, with the names of what changed."""
+    if edited := modules.edited(old.get("sources", {})):
+        return f"an earlier source of {min(edited)}", []
+    field = _difference(old, key, old_code, old_state)
+    # An edited file may show in the first trials too, and is then the cause to name.
+    if field in (None, "behaviour") and files and "files" in old:
+        edited = files.changed(old["files"])
+        if edited:
+            return "other data in a file", edited
+    if field is None:
+        return None
+    if field == "variables" and "variables" in old and "variables" in key:
+        return _CAUSES[field], identity.changed(old["variables"], key["variables"])
+    return _CAUSES[field], []
 
 
 def _difference(

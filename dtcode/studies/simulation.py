@@ -18,6 +18,7 @@ from ..inference.options import Options
 from . import checkpoints, old_keys
 from .cells import FIT, Cell
 from .checkpoints import Checkpoint, Row, digest
+from .datafiles import DataFiles
 from .identity import Variables
 from .loop import run_cells
 from .reuse import Folder
@@ -239,7 +240,14 @@ def _open(
         grid = (np.arange(2**16) + 0.5) / 2**16
         test["null_bias"] = digest(np.asarray(options.null_bias(grid), float).tolist())
     # NumPy may change its streams, and dtcode its methods. Either is likely to show here.
-    probes = _cell(replace(scenario, n=60), 48, seed, options).run([0, 1, 2, 3])
+    small, numbers = _cell(replace(scenario, n=60), 48, seed, options), range(4)
+    variables = files = None
+    if _is_extended(scenario, options):
+        files = DataFiles(folder.files, str(scenario))
+        probes = files.run_first(small.run, numbers)
+        variables = Variables({"the scenario": scenario, "the distance": options.distance})
+    else:
+        probes = small.run(numbers)
     behaviour = [
         (f"{row['statistic'] or 0:.5g}", row["pvalue"], row["n_discarded"])
         for row in probes
@@ -252,8 +260,5 @@ def _open(
         "revision": checkpoints.REVISION,
         "behaviour": digest(behaviour),
     }
-    variables = None
-    if _is_extended(scenario, options):
-        variables = Variables({"the scenario": scenario, "the distance": options.distance})
     own = [scenario, options.distance]
-    return folder.open(key, variables, None, lambda: old_keys.state(own))
+    return folder.open(key, variables, files, None, lambda: old_keys.state(own))

@@ -56,8 +56,8 @@ def run_study(
         A Dask cluster to use in place of local processes. The empty string means none.
     checkpoint : path, optional
         A folder in which finished trials are kept. They are reused until the design, the
-        trial, what it refers to, or the file of one of your modules changes. A change in a
-        data file that the trial reads may go unnoticed. The empty string means none.
+        trial, what it refers to, a file that it reads, or the file of one of your modules
+        changes. The empty string means none.
 
     Returns
     -------

@@ -11,6 +11,7 @@ from .._notes import warn
 from . import checkpoints, old_keys
 from .cells import Cell
 from .checkpoints import Checkpoint, Key, Row, digest
+from .datafiles import DataFiles
 from .identity import Variables
 from .reuse import Folder
 
@@ -30,15 +31,16 @@ class StudyKeys:
         old_code = None
         if self.folder.has_trials_of_0_3(name, seed):
             old_code = old_keys.code(cell.trial)
+        files = DataFiles(self.folder.files, name)
         # A library may change its streams or its methods. Either is likely to show here.
-        first = cell.run(_FIRST)
+        first = files.run_first(cell.run, _FIRST)
         key = _key(cell, first)
         variables = self._guess(key, design) or self._look(key, design)
         if variables is None:
             key = _key(cell, _steady(first, cell.run(_FIRST)))
             variables = self._guess(key, design) or self._variables(design)
         return self.folder.open(
-            key, variables, old_code, lambda: old_keys.state(cell.trial)
+            key, variables, files, old_code, lambda: old_keys.state(cell.trial)
         )
 
     def _guess(self, key: Key, design: Any) -> Variables | None:

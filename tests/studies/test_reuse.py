@@ -143,18 +143,6 @@ def test_each_cause_is_named(study, monkeypatch):
     )
 
 
-def test_an_unseen_change_is_at_least_announced(study, tmp_path):
-    path = str(tmp_path / "level.txt")
-
-    def trial(design, rng):
-        return {"hit": rng.random() < float(Path(path).read_text())}
-
-    for level in "0.02", "0.08":
-        Path(path).write_text(level)
-        said = study(trial, fresh=False)
-    assert said == "Reused 200 of 200 trials.\n"
-
-
 def test_a_timing_does_not_keep_a_study_from_resuming(study, monkeypatch):
     monkeypatch.setattr(np, "clock", itertools.count().__next__, raising=False)
 
@@ -268,6 +256,16 @@ def of_0_5_0(reader, capsys, monkeypatch):
 def test_a_checkpoint_of_0_5_0_is_reused_whole(of_0_5_0, call, n):
     for _ in range(2):
         assert of_0_5_0(call) == f"Reused {n} of {n} trials.\n"
+
+
+@on_3_11
+def test_a_checkpoint_of_0_5_0_then_notices_its_data_file(of_0_5_0):
+    call = "run_study(trial, designs, **how)"
+    assert of_0_5_0(call) == "Reused 6 of 6 trials.\n"
+    Path("level.txt").write_text("0.5000001")
+    assert of_0_5_0(call) == (
+        "Passed over 6 trials stored with other data in a file (level.txt).\n"
+    )
 
 
 MANY_DESIGNS = """
