@@ -6,9 +6,13 @@ Its results cannot tell, since truth values agree by chance.
 import gc
 import pickle
 import random
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+
+from .cells import Cell
+from .checkpoints import digest
 
 _KINDS = (
     np.random.BitGenerator,
@@ -43,6 +47,27 @@ class Generators:
         """Stop watching these."""
         for each in generators:
             del self._states[each]
+
+
+def reseed_shared(cells: Sequence[Cell], n_stored: int) -> None:
+    """Give a new stream to each generator that these trials carry from one to the next.
+
+    In a new process it starts where it did before. Trials that are added to a checkpoint
+    would then repeat the samples of the stored ones.
+    """
+    for cell in cells:
+        cell.run([0])  # it may make a generator, or use one only to fill a memo
+    generators = Generators()
+    for cell in cells:
+        cell.run([0])
+    for each in generators.moved():
+        seed = int(digest([_state(each).hex(), n_stored]), 16)
+        if isinstance(each, random.Random):
+            each.seed(seed)
+        elif isinstance(each, np.random.BitGenerator):  # every RandomState has one
+            each.state = type(each)(seed).state
+        elif isinstance(each, np.random.SeedSequence):
+            np.random.SeedSequence.__init__(each, seed)  # it has no other way
 
 
 def _state(generator: Any) -> bytes:

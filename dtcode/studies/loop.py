@@ -10,6 +10,7 @@ from .._progress import progress_bar
 from ..estimation import backend
 from .cells import Batch, Cell, Finished
 from .checkpoints import Checkpoint, Row
+from .generators import reseed_shared
 
 
 def run_cells(
@@ -30,6 +31,11 @@ def run_cells(
         todo = tuple(k for k in range(n_trials) if k not in done[index])
         size = cell.batch_size
         batches += [Batch(index, todo[k : k + size]) for k in range(0, len(todo), size)]
+
+    unfinished = sorted({batch.cell for batch in batches})
+    own = [cells[index] for index in unfinished if cells[index].has_own_code]
+    if own and any(done):
+        reseed_shared(own, n_stored=sum(map(len, done)))
 
     n_left = sum(len(batch.numbers) for batch in batches)
     with (

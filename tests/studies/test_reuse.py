@@ -155,6 +155,40 @@ def test_a_timing_does_not_keep_a_study_from_resuming(study, monkeypatch):
     assert said == "Reused 200 of 200 trials.\n"
 
 
+@pytest.mark.filterwarnings("ignore:A trial gave other values")
+@pytest.mark.parametrize(
+    ("start", "draw"),
+    [
+        ("R = np.random.default_rng(1)", "R.random()"),
+        ("R = np.random.RandomState(1)", "R.rand()"),
+        ("R = np.random.default_rng(1)", "R.spawn(1)[0].random()"),
+        ("R = random.Random(1)", "R.random()"),
+        ("np.random.seed(1)", "np.random.rand()"),
+    ],
+)
+def test_a_shared_generator_repeats_no_sample_when_a_study_grows(
+    reader, tmp_path, capsys, start, draw
+):
+    source = f"import random, numpy as np\n{start}\ndef trial(*_): return {{'z': {draw}}}"
+    for n_trials in 20, 40, 60:
+        trial = reader.run(source)["trial"]
+        table = dtcode.run_study(trial, {"a": 1}, n_trials=n_trials, checkpoint=tmp_path)
+    assert "Reused 40 of 60" in capsys.readouterr().err
+    assert table.z.is_unique
+
+
+def test_a_seed_that_is_kept_for_every_trial_is_left_alone(reader, study):
+    source = """
+import functools, numpy as np
+@functools.cache
+def seed(): return np.random.SeedSequence(1)
+def hit(z): return z < np.random.default_rng(seed()).random()"""
+    for n_trials in 20, 200:
+        said = study(reader.run(source + TRIAL)["trial"], n_trials=n_trials)
+    assert said == "Reused 20 of 200 trials.\n"
+    assert study(reader.run(source + TRIAL)["trial"]) == "Reused 200 of 200 trials.\n"
+
+
 def test_the_empty_string_is_no_checkpoint(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     dtcode.simulate(dtcode.Scenario(), n_trials=1, checkpoint="", scheduler="")
