@@ -13,7 +13,7 @@ import nbformat
 from sphinx.application import Sphinx
 
 from dtcode.estimation import backend
-from dtcode.runner import pages
+from dtcode.runner import execution, pages, rendering
 
 NO_DATA = (
     "The real data could not be had when this book was built, so **the results below are "
@@ -106,7 +106,7 @@ def drop_thebe(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any)
 
 def configure(app: Sphinx, config: Any) -> None:
     """Serve MathJax from the site, name the edition, and link to any repository."""
-    config.mathjax_path = pages.mathjax().name
+    config.mathjax_path = rendering.mathjax().name
     options = config.html_theme_options
     options.update(launch_buttons={}, navbar_persistent=[])  # the sidebar has a search box
     options["extra_footer"] = f"Version {edition.VERSION}. {options['extra_footer']}"
@@ -131,13 +131,13 @@ def configure(app: Sphinx, config: Any) -> None:
 def copy_mathjax(app: Sphinx) -> None:
     """Copy the one file of MathJax into the site."""
     (static := Path(app.outdir, "_static")).mkdir(parents=True, exist_ok=True)
-    shutil.copy(pages.mathjax(), static)
+    shutil.copy(rendering.mathjax(), static)
 
 
 def setup(app: Sphinx) -> None:
     """Connect the extension."""
     backend.choose(work=backend.LARGE)  # the pages are many small jobs, and add up
-    kernel = pages.own_kernel()
+    kernel = execution.own_kernel()
     kernel.__enter__()
     app.connect("build-finished", lambda *_: kernel.__exit__(None, None, None))
     app.connect("config-inited", configure)

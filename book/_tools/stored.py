@@ -26,7 +26,7 @@ from PIL import Image
 import dtcode
 from dtcode.estimation import backend
 from dtcode.plotting import BLUE, RED, STYLE
-from dtcode.runner import pages
+from dtcode.runner import execution, pages
 from dtcode.studies.checkpoints import digest
 
 FACTS = pages.SOURCE / "dtcode" / "paper" / "facts.json"
@@ -50,7 +50,7 @@ def texts(notebook: Any) -> list[str]:
 def run(notebook: Any, parameters: dict[str, Any]) -> Any:
     """Execute a notebook, and keep no file."""
     with tempfile.TemporaryDirectory() as folder:
-        return pages.execute(notebook, parameters, Path(folder, "out.ipynb"))
+        return execution.execute(notebook, parameters, Path(folder, "out.ipynb"))
 
 
 def fingerprint(notebook: Any) -> str:

@@ -16,7 +16,7 @@ from typing import Any
 import nbformat
 import pandas as pd
 
-from dtcode.runner import pages, parameters
+from dtcode.runner import execution, pages, parameters
 from dtcode.studies.checkpoints import digest
 
 FOLDER = pages.SOURCE / "dtcode" / "paper" / "studies"
@@ -36,7 +36,7 @@ def run(notebook: Any, given: dict[str, Any]) -> pd.DataFrame:
             f"results.table.to_csv({str(path)!r}, index=False)"
         )
         study.cells = [*tagged(study, "parameters", "study", "simulation"), save]
-        pages.execute(study, given, Path(folder, "study.ipynb"))
+        execution.execute(study, given, Path(folder, "study.ipynb"))
         return pd.read_csv(path)
 
 

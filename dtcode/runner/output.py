@@ -8,7 +8,7 @@ from typing import Any
 from .. import _files
 from .._handover import Files
 from .._notes import warn
-from . import collecting, pages
+from . import collecting, execution, pages, rendering
 from .ledger import Ledger
 
 _NOT_OURS = "which was changed since an earlier run, or is not known to come from one"
@@ -53,14 +53,14 @@ class Output:
         collecting.name_cells(notebook, self.page)
         before = _inode(self.notebook)
         try:
-            executed = pages.execute(
+            executed = execution.execute(
                 pages.portable(notebook), self.given, self.notebook, self.source
             )
             if _has_exited(executed):
                 warn(UserWarning("The page called sys.exit, so no later cell was run."))
             self._write(collecting.files(executed, self.page))
             if with_html:
-                html = pages.to_html(executed, self.page).encode()
+                html = rendering.to_html(executed, self.page).encode()
                 self._write({f"{self.page}.html": html})
         finally:
             if _inode(self.notebook) != before:

@@ -13,7 +13,7 @@ from oracles import ROOT
 
 import dtcode
 from dtcode import paper
-from dtcode.runner import pages, parameters
+from dtcode.runner import execution, pages, parameters
 
 PAGES = pages.executable_pages()
 NOTEBOOKS = [name for name, path in PAGES.items() if path.suffix == ".ipynb"]
@@ -122,7 +122,7 @@ def test_plain_papermill(tmp_path):
         "o.ipynb",
         *parameters,
     ]
-    with pages.own_kernel():
+    with execution.own_kernel():
         subprocess.run(command, cwd=tmp_path, check=True)
     assert "Over the 24 rates" in text_of(tmp_path / "o.ipynb")
     made = {path.name for path in (tmp_path / "o").iterdir()}
