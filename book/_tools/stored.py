@@ -49,8 +49,7 @@ def texts(notebook: Any) -> list[str]:
 
 def run(notebook: Any, parameters: dict[str, Any]) -> Any:
     """Execute a notebook, and keep no file."""
-    with tempfile.TemporaryDirectory() as folder:
-        return execution.execute(notebook, parameters, Path(folder, "out.ipynb"))
+    return execution.execute(notebook, parameters)
 
 
 def fingerprint(notebook: Any) -> str:

@@ -36,7 +36,7 @@ def run(notebook: Any, given: dict[str, Any]) -> pd.DataFrame:
             f"results.table.to_csv({str(path)!r}, index=False)"
         )
         study.cells = [*tagged(study, "parameters", "study", "simulation"), save]
-        execution.execute(study, given, Path(folder, "study.ipynb"))
+        execution.execute(study, given)
         return pd.read_csv(path)
 
 

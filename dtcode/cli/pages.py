@@ -1,7 +1,6 @@
 """``dtcode run`` and ``dtcode reproduce``."""
 
 import contextlib
-import json
 import platform
 import sys
 from argparse import Namespace
@@ -9,10 +8,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from .. import _files
+from .. import _record
 from .._platform import versions
 from ..runner import pages, parameters
-from ..runner.ledger import RECORD, Ledger
+from ..runner.ledger import Ledger
 from ..runner.output import WAY_OUT, Output
 from .main import complain
 
@@ -59,20 +58,24 @@ def command_reproduce(a: Namespace) -> int:
             record["not_made"] |= dict.fromkeys(_PAPER[name], reason)
             continue
         chosen = {key: value for key, value in given.items() if key in defaults[name]}
-        outputs[name] = Output(sources[name], chosen, ledger)
-        outputs[name].check([RECORD, *_file_names(_PAPER[name])])
+        outputs[name] = Output(sources[name], chosen, ledger, is_recorded=True)
+        record["not_made"] |= dict.fromkeys(_PAPER[name], "The run ended before it.")
+        outputs[name].check([_record.NAME, *_file_names(_PAPER[name])])
 
     with _telling_what_is_left(outputs.values(), record_in=ledger):
         for name, output in outputs.items():
             print(f"Running {name}", file=sys.stderr)
             output.run(notebooks[name], with_html=False)
-            made = {Path(file).stem for file in output.written}
-            lacking = [item for item in _PAPER[name] if item not in made]
-            record["not_made"] |= dict.fromkeys(lacking, "The parameters leave it out.")
+            made = {Path(file).stem for file in output.made}
+            for item in _PAPER[name]:
+                if item in made:
+                    del record["not_made"][item]
+                else:
+                    record["not_made"][item] = "The parameters leave it out."
             used = {k: given.get(k, v) for k, v in defaults[name].items() if k in valid}
             record["notebooks"][name] = {"parameters": used, "files": output.written}
             print(f"Wrote to {a.out}: {', '.join(output.written)}")
-            _files.write(a.out / RECORD, f"{json.dumps(record, indent=2)}\n".encode())
+            _record.write(a.out, record)
     for item, reason in record["not_made"].items():
         message = f"{item} was not made. {reason}"
         if any(a.out.glob(f"{item}.*")):
@@ -96,8 +99,9 @@ def _telling_what_is_left(
     try:
         yield
     except BaseException:
-        if record_in and record_in.has(RECORD):
-            stale.append(RECORD)
+        is_rewritten = any(output.made for output in outputs)
+        if record_in and record_in.has(_record.NAME) and not is_rewritten:
+            stale.append(_record.NAME)
         raise
     finally:
         stale += [name for output in outputs for name in output.stale()]

@@ -12,6 +12,7 @@ from IPython import get_ipython
 from IPython.display import HTML, Markdown, display
 from matplotlib.figure import Figure
 
+from .. import _record
 from .._handover import as_csv, as_pictures, hand_over, save_figures_in, write
 from ..inference.result import IgnorabilityResult
 from ..plotting import STYLE
@@ -31,6 +32,11 @@ def setup(out_dir: str = "") -> None:
 
     With ``out_dir``, each figure that has a label is saved there as the notebook shows it.
     """
+    if out_dir and _record.vouched_for(Path(out_dir)):
+        raise ValueError(
+            f"{out_dir} has the results of dtcode reproduce, and its {_record.NAME} "
+            "vouches for them. Choose another out_dir."
+        )
     if out_dir and (shell := get_ipython()):
         plt.switch_backend("module://matplotlib_inline.backend_inline")
         save_figures_in(out_dir, shell)

@@ -1,11 +1,14 @@
 """Leave a page's files in a folder, and replace none that an earlier run did not write."""
 
+import copy
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from .. import _files
+import nbformat
+
+from .. import _files, _record
 from .._handover import Files
 from .._notes import warn
 from . import collecting, execution, pages, rendering
@@ -18,21 +21,34 @@ WAY_OUT = "Move that file, or choose another --out."
 class Output:
     """One run of a page into the ledger's folder.
 
+    What the folder's record vouches for is replaced only by a finished run that
+    ``is_recorded``, and so gets a new record.
+
     Attributes
     ----------
+    made : list of str
+        The names that the page gave to its figures and tables.
     written : list of str
         The names of the files of this run.
     refusals : list of str
         A sentence on each result that had to be given another name.
     """
 
-    def __init__(self, source: Path, given: Mapping[str, Any], ledger: Ledger) -> None:
+    def __init__(
+        self,
+        source: Path,
+        given: Mapping[str, Any],
+        ledger: Ledger,
+        is_recorded: bool = False,
+    ) -> None:
         self.source, self.given, self.ledger = source, given, ledger
         self.page, self.folder = source.stem, ledger.folder
         self.notebook = self.folder / f"{self.page}.ipynb"
+        self.made: list[str] = []
         self.written: list[str] = []
         self.refusals: list[str] = []
         self._earlier = ledger.files_of(self.page)
+        self._spared = {} if is_recorded else ledger.vouched_for
         self._inputs = {os.path.realpath(v) for v in given.values() if isinstance(v, str)}
 
     def check(self, names: Iterable[str]) -> None:
@@ -41,6 +57,12 @@ class Output:
         if self.notebook.exists() and any(map(self.notebook.samefile, sources)):
             raise ValueError(
                 f"The result would overwrite {self.notebook}. Choose another --out."
+            )
+        if self.page in self._spared.values():
+            raise ValueError(
+                f"{self.folder} has the results of {self.page} from dtcode reproduce, and "
+                f"its {_record.NAME} vouches for them. Nothing was run. Choose another "
+                "--out."
             )
         self.folder.mkdir(parents=True, exist_ok=True)
         for name in self.notebook.name, *names:
@@ -51,32 +73,52 @@ class Output:
     def run(self, notebook: Any, with_html: bool) -> None:
         """Execute the page. Even if it fails, its notebook is left, with the record."""
         collecting.name_cells(notebook, self.page)
-        before = _inode(self.notebook)
         try:
             executed = execution.execute(
-                pages.portable(notebook), self.given, self.notebook, self.source
+                pages.portable(notebook), self.given, self.source, self._keep
             )
-            if _has_exited(executed):
-                warn(UserWarning("The page called sys.exit, so no later cell was run."))
-            self._write(collecting.files(executed, self.page))
+            files = collecting.files(executed, self.page)
+            self.made = list(files)
+            self._write(files)
             if with_html:
                 html = rendering.to_html(executed, self.page).encode()
                 self._write({f"{self.page}.html": html})
         finally:
-            if _inode(self.notebook) != before:
-                self.written.insert(0, self.notebook.name)
-                self.ledger.record(self.page, [*self.written, *self.stale()])
+            if self.written:
+                self.ledger.record(self.page, self.notebook, [*self.written, *self.stale()])
 
     def stale(self) -> list[str]:
         """List the files that an earlier run of the page left, and this one did not."""
         return [k for k in self._earlier if k not in self.written and self.ledger.has(k)]
 
+    def _keep(self, executed: Any, has_finished: bool) -> Path:
+        """Leave the notebook. The reader may have saved notes in the last one meanwhile."""
+        name = self.notebook.name
+        if not has_finished and name in self.ledger.vouched_for:
+            self._spared = self.ledger.vouched_for
+            name = self._free_name(name)
+        notebook = copy.deepcopy(executed)
+        collecting.strip(notebook)
+        notebook.metadata.papermill.update(output_path=str(self.folder / name))
+        self._write({name: f"{nbformat.writes(notebook)}\n".encode()})
+        self.notebook = self.folder / self.written[0]
+        return self.notebook
+
+    def _free_name(self, wanted: str, taken: Iterable[str] = ()) -> str:
+        """Find a numbered name that costs nobody a file."""
+        taken = {wanted, *taken, *self.written}
+        return next(
+            name
+            for name in collecting.numbered(wanted)
+            if name not in taken
+            and not self._obstacle(name)
+            and not self.ledger.other_page(name, self.page)
+        )
+
     def _write(self, files: Files) -> None:
-        for wanted, contents in sorted(files.items()):
-            name, names = wanted, collecting.numbered(wanted)
-            if obstacle := self._obstacle(wanted, contents):
-                while name in files or name in self.written or self._obstacle(name):
-                    name = next(names)
+        for name, contents in sorted(files.items()):
+            if obstacle := self._obstacle(name, contents):
+                name = self._free_name(name, taken=files)
                 self.refusals.append(
                     f"{obstacle} So the result is in {self.folder / name}."
                 )
@@ -94,6 +136,8 @@ class Output:
             return None
         if os.path.realpath(path) in self._inputs:
             return f"A result would overwrite {path}, which the page reads."
+        if name in self._spared:
+            return f"A result would overwrite {path}, which {_record.NAME} vouches for."
         if not self.ledger.has(name):
             return f"A result would overwrite {path}, {_NOT_OURS}."
         try:
@@ -103,18 +147,7 @@ class Output:
         return None
 
 
-def _has_exited(notebook: Any) -> bool:
-    """Look for ``sys.exit(0)``, which papermill takes for a success."""
-    outputs = (out for cell in notebook.cells for out in cell.get("outputs", ()))
-    return any(out.get("ename") == "SystemExit" for out in outputs)
-
-
 def _holds(path: Path, contents: bytes | None) -> bool:
     if contents is None or not (path.is_file() and os.access(path, os.R_OK)):
         return False
     return path.stat().st_size == len(contents) and path.read_bytes() == contents
-
-
-def _inode(path: Path) -> tuple[int, int] | None:
-    """Identify a file, so as to tell whether another has taken its place."""
-    return (path.stat().st_ino, path.stat().st_mtime_ns) if path.exists() else None

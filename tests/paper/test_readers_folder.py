@@ -99,13 +99,6 @@ def test_a_failed_run_names_the_results_of_the_last(cli, results):
     assert n_lines(results / "study_data.csv") == 3
 
 
-def test_a_failed_reproduction_names_them_too(cli, no_data, results):
-    cli("reproduce", "-p", "n_trials", 1)
-    status, _, err = cli("reproduce", "-p", "n_trials", 0)
-    left = {path.name for path in results.iterdir()} - {"simulation.ipynb"}
-    assert (status, earlier(err)) == (1, left) and "record.json" in left
-
-
 def test_a_file_that_is_open_elsewhere_costs_no_result(cli, results, monkeypatch):
     def locked(path):
         if path.name == "study_data.csv":
@@ -163,6 +156,10 @@ def test_a_folder_of_release_0_5_0(cli, reproduced):
     assert "discarded: 3." in Path("made/table1.tex").read_text()
 
 
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
 def without(path, *keys):
     notebook = json.loads(path.read_bytes())
     for key in keys:
@@ -170,32 +167,104 @@ def without(path, *keys):
     path.write_text(json.dumps(notebook))
 
 
-@pytest.mark.parametrize("was_replaced", [False, True])
-def test_a_folder_of_release_0_4_0(cli, results, was_replaced):
-    cli("run", "study.py")
-    without(results / "study.ipynb", "dtcode_checksums")
-    for path in results.iterdir():
+@pytest.mark.parametrize("what", ["lists no checksums, as in 0.4.0", "is deleted"])
+def test_an_edit_is_kept_if_the_notebook(cli, reproduced, what):
+    Path("made/table1.tex").write_text(MINE)
+    if what == "is deleted":
+        Path("made/simulation.ipynb").unlink()
+    else:
+        without(Path("made/simulation.ipynb"), "dtcode_checksums")
+    for path in Path("made").iterdir():  # as in a copy, no file is newer than another
         os.utime(path, (1e9, 1e9))
-    if was_replaced:
-        (results / "study_data.csv").write_text(MINE)
-        os.utime(results / "study_data.csv", (1e9 + 3600,) * 2)
-    assert cli("run", "study.py", "-p", "n", 2)[0] == was_replaced
-    assert n_lines(results / "study_data.csv") == (1001 if was_replaced else 3)
+    before = contents("made")
+    status, _, err = cli(*reproduced)
+    assert (status, "Nothing was run" in err, contents("made")) == (1, True, before)
 
 
-def test_a_folder_that_an_older_reproduce_wrote(cli, real, results, monkeypatch):
-    quick = "-p n_trials 1 -p n_resamples 50 -p n_precise 50 -p workers 1".split()
-    assert cli("reproduce", *quick)[0] == 0
-    for path in results.glob("*.ipynb"):  # only record.json listed their files
-        without(path, "dtcode_checksums", "dtcode_files")
-    for path in results.iterdir():
-        os.utime(path, (1e9, 1e9))
-    with monkeypatch.context() as patch:  # the new record leaves two notebooks out
-        patch.setenv("DTCODE_DATA", str(results))
-        assert cli("reproduce", *quick, "-p", "seed", 1)[0] == 0
-    before = (results / "figure3.png").read_bytes()
-    assert cli("reproduce", *quick, "-p", "seed", 2)[0] == 0
-    assert (results / "figure3.png").read_bytes() != before
+@pytest.mark.parametrize(
+    "command",
+    [
+        "run simulation -p sample_sizes [50] --out made",
+        "run simulation -p sample_sizes [50] -p out_dir made",
+    ],
+)
+@pytest.mark.parametrize("has_notebook", [True, False])
+def test_what_a_record_vouches_for_is_refused(cli, reproduced, command, has_notebook):
+    if not has_notebook:
+        Path("made/simulation.ipynb").unlink()
+    before = contents("made")
+    status, _, err = cli(*command.split())
+    assert (status, "record.json vouches" in err, contents("made")) == (1, True, before)
+
+
+def test_another_page_replaces_nothing_that_a_record_vouches_for(cli, reproduced):
+    code = "import matplotlib.pyplot as plt\nplt.figure('figure1').gca().plot([0, 1])"
+    Path("mine.py").write_text(f"# %%\n{code}")
+    before = contents("made")
+    status, _, err = cli("run", "mine.py", "--out", "made")
+    assert status == 1 and "figure1.png, which record.json vouches for" in err
+    assert before.items() <= contents("made").items()
+    assert Path("made/figure1_2.png").exists()
+
+
+def test_a_failed_reproduction_leaves_the_last_one_whole(cli, reproduced):
+    before = contents("made")
+    for _ in range(2):
+        status, _, err = cli(*reproduced, "-p", "n_trials", 0)
+        assert status == 1 and f"See {Path('made/simulation_2.ipynb')}." in err
+        assert {"record.json", "table1.tex"} < earlier(err)
+        assert before.items() < contents("made").items()
+    status, _, err = cli(*reproduced)
+    assert (status, earlier(err)) == (0, {"simulation_2.ipynb"})
+
+
+def test_a_record_says_what_a_failure_left_unmade(cli, real):
+    quick = "-p n_trials 1 -p sample_sizes 100 -p workers 1 -p n_precise 0"
+    status, _, err = cli("reproduce", *quick.split())
+    record = json.loads(Path("results/record.json").read_text())
+    assert (status, list(record["notebooks"]), earlier(err)) == (1, ["simulation"], set())
+    assert record["not_made"] == {
+        f"figure{k}": "The run ended before it." for k in range(2, 6)
+    }
+
+
+def test_an_edit_to_the_record_is_kept(cli, reproduced):
+    assert cli(*reproduced)[0] == 0
+    path = Path("made/record.json")
+    path.write_text(path.read_text().replace('"seed": 0', '"seed": 0, "why": "my notes"'))
+    assert (cli(*reproduced)[0], "my notes" in path.read_text()) == (1, True)
+
+
+def test_line_ends_alone_are_no_change(cli, reproduced):
+    for ending in b"\r\n", b"\r\n", b"\n":  # the first time, on the files of 0.5.0
+        for path in Path("made").iterdir():
+            if path.suffix not in (".png", ".pdf"):
+                path.write_bytes(re.sub(b"\r?\n", ending, path.read_bytes()))
+        assert cli(*reproduced)[0] == 0
+
+
+@pytest.mark.parametrize("n", [7, 0])
+def test_notes_that_are_saved_during_a_run_are_kept(cli, results, n):
+    meanwhile = """
+import pathlib
+path = pathlib.Path("results/study.ipynb")
+if path.exists():
+    path.write_text(path.read_text().replace("## Data", "## My notes"))
+"""
+    Path("study.py").write_text(
+        STUDY.replace("import pandas as pd", meanwhile + "import pandas as pd")
+    )
+    assert cli("run", "study.py")[0] == 0
+    status, _, err = cli("run", "study.py", "-p", "n", n)
+    assert status == 1 and f"result is in {results / 'study_2.ipynb'}" in err
+    mine, new = (nbformat.read(results / f"study{end}.ipynb", 4) for end in ("", "_2"))
+    assert "## My notes" in [cell.source for cell in mine.cells]
+    assert new.metadata.papermill.parameters == {"n": n}
+    assert n_lines(results / "study_data.csv") == (8 if n else 6)
+
+    (results / "study.ipynb").rename("notes.ipynb")
+    status, _, err = cli("run", "study.py")
+    assert (status, earlier(err), "replaces" in err) == (0, {"study_2.ipynb"}, False)
 
 
 @pytest.mark.parametrize("word", ["words", "результаты"])

@@ -6,6 +6,8 @@ import nbformat
 import pytest
 import stored
 
+from dtcode.runner import execution
+
 PARAMETERS = '# %% tags=["parameters"]\n'
 
 
@@ -68,3 +70,41 @@ def test_an_import_error_is_not_blamed_on_a_parameter(cli, line, is_blamed):
 def test_an_early_exit_is_not_taken_for_the_end(cli):
     Path("page.py").write_text("# %%\nimport sys; sys.exit(0)\n# %%\nprint(1)")
     assert "no later cell was run" in cli("run", "page.py")[2]
+
+
+EXPECTED = '# %% tags=["raises-exception"]\n1 / 0\n'
+
+
+def test_an_expected_error_stops_nothing(cli):
+    table = "# %%\nimport pandas\npandas.DataFrame({'a': [1]})"
+    Path("page.py").write_text(EXPECTED + table)
+    assert cli("run", "page.py")[::2] == (0, "")
+    left = {path.name for path in Path("results").iterdir()}
+    assert left == {"page.ipynb", "page.html", "page.csv"}
+    assert len(nbformat.read("results/page.ipynb", 4).cells) == 2  # and no banner
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("%no_such_magic", "UsageError: Line magic function `%no_such_magic` not found"),
+        ("%%no_such_magic\n1", "UsageError: Cell magic `%%no_such_magic` not found"),
+        ("hepler", "NameError: name 'hepler'"),
+    ],
+)
+def test_the_cause_is_the_error_that_stopped_the_page(cli, line, cause):
+    Path("page.py").write_text(f"{PARAMETERS}n = 1\n{EXPECTED}# %%\n{line}")
+    status, _, err = cli("run", "page.py", "-p", "n", 2)
+    assert (status, f"stopped with {cause}" in err, "nearer" in err) == (1, True, False)
+
+
+@pytest.mark.parametrize("trouble", ["threading.Event().wait()", "os._exit(1)"])
+def test_a_kernel_that_does_not_start_costs_no_result(cli, monkeypatch, trouble):
+    Path("page.py").write_text("# %%\nprint(42)")
+    cli("run", "page.py")
+    Path("sitecustomize.py").write_text(f"import os, threading\n{trouble}")
+    monkeypatch.setenv("PYTHONPATH", str(Path.cwd()))
+    monkeypatch.setattr(execution, "START_SECONDS", 1)
+    status, _, err = cli("run", "page.py")
+    assert (status, "Traceback" in err, printed("page")) == (1, False, "42")
+    assert "error: Python could not be started for the page (Kernel " in err
