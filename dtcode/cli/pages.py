@@ -30,10 +30,10 @@ def command_run(a: Namespace) -> int:
     given = parameters.parse(a.parameter, parameters.defaults(notebook))
     if reason := pages.missing_data(notebook):
         raise ValueError(f"{source.stem} needs the real data. {reason}")
-    output = Output(source, given, Ledger(a.out))
+    output = Output(source, notebook, given, Ledger(a.out))
     output.check([f"{source.stem}.html"])
     with _telling_what_is_left([output]):
-        output.run(notebook, with_html=True)
+        output.run(with_html=True)
         print(f"Wrote to {a.out}: {', '.join(output.written)}")
     return 1 if output.refusals else 0
 
@@ -58,14 +58,14 @@ def command_reproduce(a: Namespace) -> int:
             record["not_made"] |= dict.fromkeys(_PAPER[name], reason)
             continue
         chosen = {key: value for key, value in given.items() if key in defaults[name]}
-        outputs[name] = Output(sources[name], chosen, ledger, is_recorded=True)
+        outputs[name] = Output(sources[name], notebook, chosen, ledger, is_recorded=True)
         record["not_made"] |= dict.fromkeys(_PAPER[name], "The run ended before it.")
         outputs[name].check([_record.NAME, *_file_names(_PAPER[name])])
 
     with _telling_what_is_left(outputs.values(), record_in=ledger):
         for name, output in outputs.items():
             print(f"Running {name}", file=sys.stderr)
-            output.run(notebooks[name], with_html=False)
+            output.run(with_html=False)
             made = {Path(file).stem for file in output.made}
             for item in _PAPER[name]:
                 if item in made:

@@ -17,8 +17,9 @@ from papermill.execute import remove_error_markers
 from .._notes import warn
 from .._progress import is_watched
 from . import beside
+from .injection import inject
 from .pages import KERNEL
-from .parameters import advice, defaults, inject
+from .parameters import advice, defaults
 
 START_SECONDS = 60  # the wait for a kernel
 _EXITS = ("SystemExit", ""), ("SystemExit", "0")

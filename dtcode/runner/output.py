@@ -11,7 +11,7 @@ import nbformat
 from .. import _files, _record
 from .._handover import Files
 from .._notes import warn
-from . import collecting, execution, pages, rendering
+from . import collecting, execution, injection, pages, rendering
 from .ledger import Ledger
 
 _NOT_OURS = "which was changed since an earlier run, or is not known to come from one"
@@ -37,11 +37,13 @@ class Output:
     def __init__(
         self,
         source: Path,
+        notebook: Any,
         given: Mapping[str, Any],
         ledger: Ledger,
         is_recorded: bool = False,
     ) -> None:
         self.source, self.given, self.ledger = source, given, ledger
+        self._unexecuted = notebook
         self.page, self.folder = source.stem, ledger.folder
         self.notebook = self.folder / f"{self.page}.ipynb"
         self.made: list[str] = []
@@ -49,7 +51,8 @@ class Output:
         self.refusals: list[str] = []
         self._earlier = ledger.files_of(self.page)
         self._spared = {} if is_recorded else ledger.vouched_for
-        self._inputs = {os.path.realpath(v) for v in given.values() if isinstance(v, str)}
+        values = (injection.in_force(notebook) | dict(given)).values()
+        self._inputs = {os.path.realpath(v) for v in values if isinstance(v, str)}
 
     def check(self, names: Iterable[str]) -> None:
         """Refuse now, and not after a long run, if the notebook or these cannot be left."""
@@ -70,12 +73,12 @@ class Output:
             if obstacle := self._obstacle(name):
                 raise ValueError(f"{obstacle} Nothing was run. {WAY_OUT}")
 
-    def run(self, notebook: Any, with_html: bool) -> None:
+    def run(self, with_html: bool) -> None:
         """Execute the page. Even if it fails, its notebook is left, with the record."""
-        collecting.name_cells(notebook, self.page)
+        collecting.name_cells(self._unexecuted, self.page)
         try:
             executed = execution.execute(
-                pages.portable(notebook), self.given, self.source, self._keep
+                pages.portable(self._unexecuted), self.given, self.source, self._keep
             )
             files = collecting.files(executed, self.page)
             self.made = list(files)

@@ -1,22 +1,19 @@
 """Read a page's parameters, and check new values against them.
 
 Papermill only warns of an unknown name, and leaves a list or a tuple as text. Here a
-parameter's default says what type it has, and the values are written into the page.
+parameter's default says what type it has.
 """
 
 import ast
 import contextlib
-import copy
 import difflib
-import json
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import yaml
-from nbformat.v4 import new_code_cell
 
-_INJECTED = "injected-parameters"  # papermill's tag
 _NONE = 'The page has none. They belong in a cell with the tag "parameters".'
 
 
@@ -28,20 +25,33 @@ def defaults(notebook: Any) -> dict[str, Any]:
     """Return the assignments in the cell tagged "parameters"; None if not a literal."""
     found: dict[str, Any] = {}
     for cell in notebook.cells:
-        if "parameters" not in cell.metadata.get("tags", ()):
-            continue
-        try:
-            statements = ast.parse(cell.source).body
-        except SyntaxError as error:
-            raise ValueError(f"The parameters cell is not plain Python: {error}.") from None
-        for line in statements:
-            match line:
-                case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(
-                    ast.Name(name), _, ast.expr() as value
-                ):
-                    found[name] = None
-                    with contextlib.suppress(ValueError):
-                        found[name] = ast.literal_eval(value)
+        if "parameters" in cell.metadata.get("tags", ()):
+            found |= assigned(statements(cell))
+    return found
+
+
+def statements(cell: Any) -> list[ast.stmt]:
+    """Parse a cell of parameters. A magic or a shell command becomes a call."""
+    from IPython.core.inputtransformer2 import TransformerManager
+
+    body = re.sub(r"^\s*%%.*", "", cell.source)  # below %%time, say, is ordinary code
+    try:
+        return ast.parse(TransformerManager().transform_cell(body)).body
+    except SyntaxError as error:
+        raise ValueError(f"The parameters cell is not Python: {error}.") from None
+
+
+def assigned(lines: Iterable[ast.stmt]) -> dict[str, Any]:
+    """Give the value that these statements assign to each name; None if not a literal."""
+    found: dict[str, Any] = {}
+    for line in lines:
+        match line:
+            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(
+                ast.Name(name), _, ast.expr() as value
+            ):
+                found[name] = None
+                with contextlib.suppress(ValueError):
+                    found[name] = ast.literal_eval(value)
     return found
 
 
@@ -67,33 +77,6 @@ def parse(pairs: Iterable[Iterable[str]], valid: Mapping[str, Any]) -> dict[str,
                 f"{name} must be the same kind as {valid[name]!r}, not {text!r}. {listed}"
             ) from None
     return parsed
-
-
-def inject(notebook: Any, given: Mapping[str, Any]) -> Any:
-    """Copy a notebook, with a cell that assigns new values after each "parameters" cell."""
-    result = copy.deepcopy(notebook)
-    if given:
-        source = "".join(f"\n{name} = {_as_code(value)}" for name, value in given.items())
-        cells = []
-        for cell in result.cells:
-            tags = cell.metadata.get("tags", ())
-            if _INJECTED not in tags:  # drop the cell that an earlier run injected
-                cells.append(cell)
-            if "parameters" in tags:
-                about = {"tags": [_INJECTED]}
-                cells.append(new_code_cell(f"# Parameters{source}", metadata=about))
-        result.cells = cells
-        as_json = json.loads(json.dumps(dict(given), default=repr, skipkeys=True))
-        result.metadata.setdefault("papermill", {})["parameters"] = as_json
-    return result
-
-
-def _as_code(value: Any) -> str:
-    tree = ast.parse(repr(value))
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Name) and node.id in ("inf", "nan"):
-            node.id = f"float({node.id!r})"
-    return ast.unparse(tree)
 
 
 def advice(valid: Mapping[str, Any], given: Mapping[str, Any]) -> str:

@@ -285,6 +285,9 @@ def test_a_result_that_the_page_now_reads_is_not_replaced(cli, results):
     assert status == 1 and "which the page reads" in err
     assert (n_lines(source), n_lines(results / "study_data_2.csv")) == (6, 8)
 
+    shutil.copy(results / "study.ipynb", ".")  # which still names that source
+    assert (cli("run", "study.ipynb", "-p", "n", 9)[0], n_lines(source)) == (1, 6)
+
 
 def test_a_result_that_must_move_takes_no_other_results_name(cli, results):
     Path("study.py").write_text(f"{STUDY}# %%\npd.DataFrame({{'b': [1]}})")

@@ -1,10 +1,13 @@
 """``dtcode run`` on a notebook that is not ours."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import nbformat
 import pytest
 import stored
+from nbformat.v4 import new_code_cell, new_notebook
 
 from dtcode.runner import execution
 
@@ -31,9 +34,52 @@ def test_values_arrive_as_they_were_given(cli, caplog):
     assert (status, err, "unknown parameter" in caplog.text) == (0, "", False)
     assert printed("page") == " ".join(given.values()).replace("1e999", "inf")
 
-    # A result is a page too, and takes new values in place of those.
+    # A result is a page too. It keeps those values, unless it is given new ones.
     assert cli("run", "results/page.ipynb", "-p", "late", 3, "--out", "results/b")[0] == 0
-    assert printed("b/page") == "None {} True 3.0"
+    assert printed("b/page") == printed("page").replace("-2.5", "3.0")
+    recorded = nbformat.read("results/b/page.ipynb", 4).metadata.papermill.parameters
+    assert (recorded.ok, recorded.late) == (False, 3)
+
+
+def papermill(*arguments):
+    with execution.own_kernel():
+        subprocess.run([sys.executable, "-m", "papermill", *arguments], check=True)
+
+
+@pytest.mark.parametrize(
+    ("between", "name", "expected"),
+    [
+        ("", "n", "9 4"),
+        ("# %%\nimport os\n", "m", "1 9"),
+        ("# %%\nprint(n)\n", "n", "9 9 4"),
+    ],
+)
+def test_two_cells_of_parameters_and_then_papermill(cli, between, name, expected):
+    Path("page.py").write_text(
+        f"{PARAMETERS}n = 1\n{between}{PARAMETERS}m = 4\n# %%\nprint(n, m)"
+    )
+    assert cli("run", "page.py", "-p", name, 3)[0] == 0
+    assert printed("page") == expected.replace("9", "3")
+    papermill("results/page.ipynb", "results/again.ipynb", "-p", name, "9")
+    assert printed("again") == expected
+
+    # What papermill gave stays, as our own values do.
+    other = {"n": "m", "m": "n"}[name]
+    assert cli("run", "results/again.ipynb", "-p", other, 7, "--out", "results/b")[0] == 0
+    assert set(printed("b/again").split()) == {"7", "9"}
+
+
+def test_a_second_cell_of_parameters_may_use_the_first(cli):
+    Path("page.py").write_text(f"{PARAMETERS}n = 1\n{PARAMETERS}m = 2 * n\n# %%\nprint(m)")
+    assert (cli("run", "page.py", "-p", "n", 3)[0], printed("page")) == (0, "6")
+
+
+@pytest.mark.parametrize("line", ["%matplotlib inline", "!echo", "%%capture", "x = !echo"])
+def test_a_magic_among_the_parameters(cli, line):
+    cells = [new_code_cell(f"{line}\nn = 1"), new_code_cell("print(n)")]
+    cells[0].metadata["tags"] = ["parameters"]
+    nbformat.write(new_notebook(cells=cells), "page.ipynb")
+    assert (cli("run", "page.ipynb", "-p", "n", 3)[0], printed("page")) == (0, "3")
 
 
 @pytest.mark.parametrize("text", ["(0, inf)", "[a, b]", "{'a': np.pi}"])
