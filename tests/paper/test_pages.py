@@ -5,10 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import downloads
 import nbformat
 import pandas as pd
 import pytest
 import stored
+import yaml
 from oracles import ROOT
 
 import dtcode
@@ -109,24 +111,64 @@ def test_a_grid_that_the_paper_lacks(cli):
         assert (folder / "simulation_power.pdf").exists()
 
 
+def papermill(*arguments, cwd=None):
+    with execution.own_kernel():
+        subprocess.run([sys.executable, "-m", "papermill", *arguments], cwd=cwd, check=True)
+
+
 def test_plain_papermill(tmp_path):
     parameters = flags(
         {"n_trials": "3", "rhos": "[1,2]", "models": "2", "targets": "[1,1]"}
         | {"out_dir": "o"}
     )
-    command = [
-        sys.executable,
-        "-m",
-        "papermill",
-        PAGES["simulation"],
-        "o.ipynb",
-        *parameters,
-    ]
-    with execution.own_kernel():
-        subprocess.run(command, cwd=tmp_path, check=True)
+    papermill(PAGES["simulation"], "o.ipynb", *parameters, cwd=tmp_path)
     assert "Over the 24 rates" in text_of(tmp_path / "o.ipynb")
     made = {path.name for path in (tmp_path / "o").iterdir()}
     assert {"figure1.png", "simulation_power.pdf", "table1.csv", "table1.tex"} < made
+
+
+LISTS = {  # as a reader types them
+    "existence": "sample_sizes: [30, 60]",
+    "versions": "packages: [pyyaml]",
+    "your_own_experiment": "booms: [0, 0.25]",
+    "your_data": "checked: [censoring]",
+    "after_the_test": "{rhos: [1, 3], models: [2]}",
+    "dependence": "correlations: [-0.3, 0.1]",
+    "true_level": "resample_counts: [77]",
+}
+
+
+def test_every_page_with_a_list_is_covered():
+    values = {name: parameters.defaults(pages.read(path)) for name, path in PAGES.items()}
+    with_lists = {k for k in values if list in map(type, values[k].values())}
+    assert with_lists == {*LISTS, "simulation"}  # which has the manual's own command
+
+
+@pytest.mark.parametrize("name", LISTS)
+def test_plain_papermill_takes_a_list(tmp_path, name):
+    notebook = pages.read(PAGES[name])
+    if pages.missing_data(notebook):
+        pytest.skip("needs the real data: set DTCODE_DATA to DTDA's data folder")
+    quick = CHAPTERS.get(name) or notebook.metadata.dtcode.quick
+    downloads.write(PAGES[name], tmp_path / "in.ipynb")
+    given = ["-y", json.dumps(quick), "-y", LISTS[name]]
+    papermill("in.ipynb", "out.ipynb", *given, cwd=tmp_path)
+    used = nbformat.read(tmp_path / "out.ipynb", 4).metadata.papermill.parameters
+    assert used == quick | yaml.safe_load(LISTS[name])
+
+
+def test_the_commands_of_rerunning_in_turn(cli, no_data):
+    page = (ROOT / "book" / "rerunning.md").read_text("utf-8")
+    *ours, plain = map(shlex.split, re.findall("^(?:dtcode|papermill) .*", page, re.M))
+    quick = ["-p", "n_resamples", "40"]
+    assert cli(*ours[0][1:], "-p", "n_trials", 2)[0] == 0
+    before = {path: path.read_bytes() for path in Path("results").iterdir()}
+    for command in ours[1:]:
+        assert cli(*command[1:], *quick)[0] == 0
+    papermill(ROOT / plain[1], *plain[2:], *quick)
+    assert {path: path.read_bytes() for path in Path("results").iterdir()} == before
+    assert set(pd.read_csv("other_grid/table1.csv").n) == {50, 400}
+    assert set(pd.read_csv("small_samples/table1.csv").n) == {30, 60}
 
 
 def test_your_data_keeps_text_as_text(cli):
@@ -192,6 +234,8 @@ def test_reproduce_without_the_data(cli, no_data):
         (["simulation", "-p", "rhos", "[1, a]"], "same kind"),
         (["simulation", "--out", ROOT / "notebooks"], "would overwrite"),
         (["simulaton"], "one of the pages: .*simulation"),
+        (["your_data", "-p", "x", "age"], "Give the name of your file too"),
+        (["your_data", "-p", "origin", "birth"], "Give the name of your file too"),
         (["estimator", "-p", "n", 0], "n must be a whole number"),
         (["welcome", "-p", "n", 1], "error: The page stopped. Raise n to 20 or more.\nSee"),
         ([ROOT / "LICENSE"], "cannot be read as a notebook"),

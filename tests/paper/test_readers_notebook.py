@@ -1,13 +1,12 @@
 """``dtcode run`` on a notebook that is not ours."""
 
-import subprocess
-import sys
 from pathlib import Path
 
 import nbformat
 import pytest
 import stored
 from nbformat.v4 import new_code_cell, new_notebook
+from test_pages import papermill
 
 from dtcode.runner import execution
 
@@ -39,11 +38,6 @@ def test_values_arrive_as_they_were_given(cli, caplog):
     assert printed("b/page") == printed("page").replace("-2.5", "3.0")
     recorded = nbformat.read("results/b/page.ipynb", 4).metadata.papermill.parameters
     assert (recorded.ok, recorded.late) == (False, 3)
-
-
-def papermill(*arguments):
-    with execution.own_kernel():
-        subprocess.run([sys.executable, "-m", "papermill", *arguments], check=True)
 
 
 @pytest.mark.parametrize(
