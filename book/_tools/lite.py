@@ -41,7 +41,8 @@ _RUNTIME = ["pyodide.js", "pyodide.asm.js", "pyodide.asm.wasm", "python_stdlib.z
 _SCIENCE = ["numpy", "scipy", "pandas", "matplotlib"]
 _FOR_THE_KERNEL = ["micropip", "ssl", "sqlite3", "ipython", "jedi"]
 _PURE_PYTHON = ["comm", "jinja2", "markupsafe", "lazy_loader", "tqdm"]
-_PURE_PYTHON += ["openpyxl", "et_xmlfile", "tzdata"]  # for an analyst's file
+_PURE_PYTHON += ["beautifulsoup4", "soupsieve", "tzdata"]  # for an analyst's file
+_PURE_PYTHON += ["openpyxl", "et_xmlfile"]  # for a workbook
 _PURE_PYTHON += ["rdata", "xarray", "typing_extensions"]  # for R's, and so the real data
 _EXTENSION = "@jupyterlite/pyodide-kernel-extension"
 _APPS = ["lab", "notebooks"]  # the first has a list of files
@@ -128,6 +129,7 @@ def _configure(path: Path, kernel: dict[str, Any]) -> None:
     for kind in "csv", "plain":  # or an upload is decoded as UTF-8, whatever it was
         data["fileTypes"][kind]["fileFormat"] = "base64"
     buttons = [{"name": k, "disabled": True} for k in ("save", "interrupt", "kernelName")]
+    buttons.append({"name": "restart-and-run", "command": "book:run-all"})
     data.update(
         appName="dtcode",
         disabledExtensions=_DISABLED,
@@ -140,8 +142,11 @@ def _configure(path: Path, kernel: dict[str, Any]) -> None:
         settingsStorageDrivers=["memoryStorageDriver"],
         workspacesStorageDrivers=["memoryStorageDriver"],
         settingsOverrides={
-            # A figure's script runs only if its cell is in the document.
-            "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
+            # A figure's script runs, and an output is downloaded, only if it is drawn.
+            "@jupyterlab/notebook-extension:tracker": {
+                "windowingMode": "none",
+                "maxNumberOutputs": 100_000,
+            },
             "@jupyterlab/notebook-extension:panel": {"toolbar": buttons},
             # Though hidden, this menu is drawn, and can ask for the theme too early.
             "@jupyterlab/mainmenu-extension:plugin": {
@@ -158,8 +163,8 @@ def _configure(path: Path, kernel: dict[str, Any]) -> None:
 
 def _adapt(target: Path) -> None:
     """Add our scripts and style to each application's page."""
-    source, python = Path(__file__).with_name("in_browser"), ("*.py", "__pycache__")
-    shutil.copytree(source, target / "book", ignore=shutil.ignore_patterns(*python))
+    source = Path(__file__).with_name("in_browser")
+    shutil.copytree(source, target / "book", ignore=shutil.ignore_patterns("__pycache__"))
     tags = (
         '<link rel="stylesheet" href="../book/style.css">'
         '<script type="module" src="../book/app.js"></script>'

@@ -13,7 +13,6 @@ import nbformat
 from dtcode.runner import collecting, pages, parameters
 
 _SITE = "THE_BOOK"  # in_browser/app.js puts the site's address in its place
-_SET_UP = Path(__file__).with_name("in_browser") / "set_up.py"
 _NOTICE = """**This page is running in your browser.** Change the parameters below, and
 choose *Run > Run All Cells*. The first run waits for Python to load, which is about
 60 MB. *Run > Stop* ends a run that takes too long. Click a folded cell to see its code,
@@ -28,7 +27,7 @@ _LIGHTER = (
     "values are in the comments."
 )
 _TOO_FEW = "**With `n_trials = {}`, the trials are too few for any rate to be trusted.**"
-_FOLDED = {"jupyter": {"source_hidden": True}}
+_FOLDED = {"jupyter": {"source_hidden": True}, "folded_in_book": True}
 _OWN_FILE = (
     "**To analyse your own file**, drag it into the list on the left, and give its name "
     'below, as in `file = "mine.csv"`. Text tables, `.xlsx` and R files work here. '
@@ -91,9 +90,7 @@ def edition(source: Path) -> Any:
         elif "caption" in cell.metadata.get("tags", ()):
             cell.source = f'<span class="caption"></span>{cell.source}'
     heading = nbformat.v4.new_markdown_cell(title, id="title")
-    code = _SET_UP.read_text(encoding="utf-8").rstrip()
-    set_up = nbformat.v4.new_code_cell(code, id="set-up", metadata=_FOLDED)
-    result.cells = [heading, notice, *_caveats(lighter), settings, set_up, first, *rest]
+    result.cells = [heading, notice, *_caveats(lighter), settings, first, *rest]
     for cell in result.cells:
         if cell.cell_type == "code":
             cell.update(outputs=[], execution_count=None)

@@ -33,8 +33,8 @@ def page(site, has_touch):
     )
 
     def report(fault, address):
-        # Jupyter asks for icons that it does not ship, and for the files in a traceback.
-        if not re.search("favicon|/api/contents/lib/", address):
+        # Jupyter asks for icons that it does not ship, and for any path in an error.
+        if not re.search("favicon|/api/contents/.+/all.json|/api/contents/lib/", address):
             faults.append(fault)
 
     context.on("weberror", lambda event: faults.append(event.error))

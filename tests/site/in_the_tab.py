@@ -39,6 +39,31 @@ def add_parameters(tab, text):
     tab.keyboard.insert_text(f"\n{text}")
 
 
+def add_cell(tab, source, is_first=False):
+    """Add a cell of code, at the end or right after the parameters."""
+    tab.evaluate(
+        """([source, isFirst]) => {
+            const notebook = jupyterapp.shell.currentWidget.model.sharedModel;
+            const first = notebook.cells.findIndex((cell) => cell.cell_type == "code") + 1;
+            const place = isFirst ? first : notebook.cells.length;
+            notebook.insertCell(place, {cell_type: "code", source});
+        }""",
+        [source, is_first],
+    )
+
+
+def replace(tab, old, new):
+    """Edit the first cell that has some text."""
+    tab.evaluate(
+        """([old, text]) => {
+            const {cells} = jupyterapp.shell.currentWidget.model.sharedModel;
+            const cell = cells.find((each) => each.source.includes(old));
+            cell.source = cell.source.replace(old, text);
+        }""",
+        [old, new],
+    )
+
+
 def drop(tab, name, contents):
     """Drag a file into the list on the left."""
     dropped = tab.evaluate_handle(
@@ -53,7 +78,10 @@ def drop(tab, name, contents):
         }""",
         [name, list(contents)],
     )
+    is_there = tab.locator(".jp-DirListing-item", has_text=name).count()
     tab.locator(".jp-DirListing-content").dispatch_event("drop", {"dataTransfer": dropped})
+    if is_there:
+        tab.get_by_role("button", name="Overwrite").click()
     tab.locator(".jp-DirListing-item", has_text=name).wait_for()
 
 

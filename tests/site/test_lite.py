@@ -14,6 +14,7 @@ from browser import visit
 from in_the_tab import (
     DTDA,
     SITE,
+    add_cell,
     add_parameters,
     choose,
     drop,
@@ -59,7 +60,7 @@ def test_an_analysts_file(page):
     add_parameters(tab, "file, count, n_resamples = 'mine.csv', 'cases', 199")
     drop(tab, "r.rds", (ROOT / "tests/data/inputs/quarters.rds").read_bytes())
     dates = "origin='o', event='e', start='2014-01-01', end='2016-12-31', unit='months'"
-    add_parameters(tab, f"import dtcode; print(dtcode.read_sample('r.rds', {dates}))")
+    add_cell(tab, f"import dtcode; print(dtcode.read_sample('r.rds', {dates}))")
     text = run_all(tab)
     assert "Sample(n=2569" in text
 

@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 from in_the_tab import (
     PATIENCE,
+    add_cell,
     add_parameters,
     choose,
     download,
@@ -92,11 +93,8 @@ def test_an_upload_that_was_opened_comes_back_unchanged(page):
 def test_a_download_is_fit_to_pass_on(page, tmp_path):
     tab = press_the_button(page, "book/the_test")
     add_parameters(tab, "n_samples, n_resamples = 5, 50")
-    tab.evaluate(
-        """(source) => {
-            const notebook = jupyterapp.shell.currentWidget.model.sharedModel;
-            notebook.addCell({cell_type: "code", source});
-        }""",
+    add_cell(
+        tab,
         "import pandas as pd\nfor name in 'año', 'é' * 200:\n"
         "    paper.show_table(pd.DataFrame({'a': [1]}), name=name)",
     )
@@ -124,6 +122,28 @@ def test_a_download_is_fit_to_pass_on(page, tmp_path):
     expect(figure.locator("[data-for=n]")).to_have_text("25")
 
 
+def test_what_is_collapsed_or_open_is_downloaded(page):
+    tab = press_the_button(page, "book/welcome")
+    add_cell(tab, "for k in range(60): display(f'output {k}')")
+    run_all(tab)
+
+    def downloaded():
+        page.set_content(download_results(tab)["welcome.html"].decode())
+        counts = [page.locator(tag).count() for tag in ("img", "math", "pre.code")]
+        return page.locator("body").inner_text().split(), counts
+
+    whole = downloaded()
+    assert all(whole[1]) and "59'" in whole[0]
+    choose(tab, "View > Collapse All Code")
+    tab.locator(".jp-MarkdownCell:has(mjx-container) .jp-MarkdownOutput").first.dblclick()
+    expect(tab.locator(".jp-MarkdownCell .cm-content:visible")).to_have_count(1)
+    tab.evaluate("jupyterapp.commands.execute('notebook:hide-all-cell-outputs')")
+    assert downloaded() == whole
+    tab.evaluate("jupyterapp.commands.execute('notebook:collapse-all-headings')")
+    expect(tab.locator(".jp-Cell:visible")).to_have_count(1)
+    assert downloaded() == whole
+
+
 def test_a_slip_gets_its_message_alone(page):
     tab = press_the_button(page, "notebooks/your_data")
     drop(tab, "mine.csv", b"age,u,v\n1,0,2\n")
@@ -134,13 +154,13 @@ def test_a_slip_gets_its_message_alone(page):
         add_parameters(tab, slip)
         text = run_all(tab, fails=True)
         assert re.search(message, text, re.S) and len(text) < 400, text
-    add_parameters(tab, "n_resamples = int('many')")
+    add_cell(tab, "n_resamples = int('many')", is_first=True)
     assert "Traceback" in run_all(tab, fails=True)
 
 
 def test_a_long_run_is_stopped_and_a_short_one_taken_away(page):
     tab = press_the_button(page, "book/your_own_experiment")
-    add_parameters(tab, "n_trials = 10**6")
+    add_parameters(tab, "n_trials = 1_000_000")
     choose(tab, instruction(tab, "Run All"))
     tab.get_by_text("trials/s").first.wait_for()
     said = []
@@ -202,7 +222,9 @@ def test_every_menu_item_does_its_job(page, site, name):
     expect(editor).not_to_contain_text("6 * 7")
     click("Edit > Redo")
     click("Run > Run Selected Cell")
-    expect(tab.locator(".jp-OutputArea-output")).to_have_text("42", timeout=PATIENCE)
+    expect(tab.locator(".jp-OutputArea-output")).to_contain_text(
+        "`6 * 7`", timeout=PATIENCE
+    )
     click("Edit > Clear Outputs of All Cells")
     expect(tab.locator(".jp-OutputArea-output")).to_have_count(0)
     for item, change in [

@@ -1,7 +1,8 @@
 // Fit JupyterLite to the book. It runs with no server and keeps nothing, so many of its
 // commands cannot work. The menus list only those that do, and tests/site clicks each.
+import { dropped, watchFiles } from "./dropped.js";
 import { notebookFile, resultsFile } from "./results.js";
-import { RUN_ALL, flaw, hasOutput, isRunning } from "./runs.js";
+import { RUN_ALL, flaw, hasOutput, isRunning, runAfresh } from "./runs.js";
 import { loadFailure, showStatus } from "./status.js";
 
 const BOOK = new URL("../../", import.meta.url).href;
@@ -35,6 +36,7 @@ async function waitFor(find) {
 
 const app = await waitFor(() => window.jupyterapp);
 const notebooks = () => [...app.shell.widgets("main")].filter((w) => w.content?.model?.cells);
+const fileList = () => [...app.shell.widgets("left")].find(({ id }) => id === "filebrowser");
 const current = () => notebooks().find((panel) => panel.isVisible);
 
 function save(href, name) {
@@ -43,11 +45,14 @@ function save(href, name) {
 
 const download = (file) => save(URL.createObjectURL(file), file.name);
 
+const warningFor = (panel) => (panel && hasOutput(panel) ? flaw(panel) : "");
+const isWanted = (warning) =>
+  !warning || confirm(`${warning}\n\nTo mend that, cancel and choose ${RUN_ALL}. Download anyway?`);
+
 // Ask before handing over outputs that are no result. The file then says so too.
-function downloadWithWarning(panel, makeFile) {
-  const warning = hasOutput(panel) ? flaw(panel) : "";
-  const question = `${warning}\n\nTo mend that, cancel and choose ${RUN_ALL}. Download anyway?`;
-  if (!warning || confirm(question)) download(makeFile(panel, warning));
+async function downloadWithWarning(panel, makeFile) {
+  const warning = warningFor(panel);
+  if (isWanted(warning)) download(await makeFile(panel, warning));
 }
 
 const downloadNotebook = (panel) => downloadWithWarning(panel, notebookFile);
@@ -66,13 +71,16 @@ function downloadResults(panel) {
 
 // The list has a notebook as it was last saved, and not as it is on the screen.
 async function downloadListed() {
-  const list = [...app.shell.widgets("left")].find((widget) => widget.id === "filebrowser");
-  for (const { name, path, type } of [...list.selectedItems()]) {
+  for (const { name, path, type } of [...fileList().selectedItems()]) {
     const panel = notebooks().find((each) => each.context.path === path);
     if (panel) {
       downloadNotebook(panel);
     } else if (type !== "directory") {
-      save(await app.serviceManager.contents.getDownloadUrl(path), name);
+      const isMadeByPage = type !== "notebook" && !dropped.has(path);
+      const warning = isMadeByPage ? (notebooks().map(warningFor).find(Boolean) ?? "") : "";
+      if (!isWanted(warning)) continue;
+      const address = await app.serviceManager.contents.getDownloadUrl(path);
+      save(address, warning ? `not_a_result_${name}` : name);
     }
   }
 }
@@ -84,20 +92,22 @@ function runAll(panel) {
     alert("The page is still running. Choose Run > Stop first, or wait for it to finish.");
   } else {
     app.shell.activateById(panel.id);
-    app.commands.execute("notebook:run-all-cells");
+    runAfresh(panel, () => app.commands.execute("notebook:run-all-cells"));
   }
 }
 
 function addCommands() {
-  const add = (id, label, act) =>
+  const add = (id, label, act, icon) =>
     app.commands.addCommand(id, {
       label,
+      icon,
       isEnabled: () => Boolean(current()),
       execute: () => act(current()),
     });
   add("book:results", "Download Results", downloadResults);
   add("book:notebook", "Download Notebook", downloadNotebook);
-  add("book:run-all", "Run All Cells", runAll);
+  const arrows = ({ toolbar }) => toolbar && app.commands.icon("notebook:restart-run-all", { toolbar });
+  add("book:run-all", "Run All Cells", runAll, arrows);
   add("book:stop", "Stop", (panel) => panel.sessionContext.restartKernel());
   add("book:back", "Open This Page in the Book", (panel) =>
     open(panel.model.getMetadata("book_page") ?? BOOK),
@@ -153,3 +163,5 @@ addEventListener(
   { capture: true },
 );
 await replaceMenus();
+await app.restored;
+if (fileList()) watchFiles(app, fileList());

@@ -18,7 +18,8 @@ export function notebookFile(panel, warning) {
   return new File([notebookText(panel, warning)], `${stem(panel)}.ipynb`);
 }
 
-export function resultsFile(panel, warning) {
+export async function resultsFile(panel, warning) {
+  await renderOpenText(panel);
   const page = stem(panel);
   const files = new Map([
     [`${page}.html`, encode(pageText(panel, warning))],
@@ -33,10 +34,28 @@ export function resultsFile(panel, warning) {
       const wanted = filled.split("/").pop().replace(/.*(?=\.\w+$)/, shortened);
       let name = wanted;
       for (let k = 2; files.has(name); k++) name = wanted.replace(/\.\w+$/, `_${k}$&`);
-      files.set(name, Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)));
+      const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+      files.set(name, warning && name.endsWith(".html") ? marked(bytes, warning) : bytes);
     }
   }
+  if (warning) files.set("WARNING.txt", encode(`${warning}\n`));
   return new File(zip(files), `${page}_results.zip`);
+}
+
+// A report is passed on by itself, so it needs the warning too.
+function marked(bytes, warning) {
+  const report = new DOMParser().parseFromString(new TextDecoder().decode(bytes), "text/html");
+  report.body.insertAdjacentHTML("afterbegin", `<p><strong>${warning}</strong></p>`);
+  return encode(`<!doctype html>\n${report.documentElement.outerHTML}`);
+}
+
+// A text cell that is open for editing has only its earlier rendering.
+async function renderOpenText(panel) {
+  for (const cell of panel.content.widgets) {
+    if (cell.model.type !== "markdown" || cell.rendered) continue;
+    await cell._updateRenderedInput();
+    await panel.content.rendermime.latexTypesetter.typeset(cell.renderer.node);
+  }
 }
 
 function shortened(stem) {
@@ -50,7 +69,6 @@ function notebookText(panel, warning) {
   const notebook = structuredClone(panel.model.toJSON());
   const notice = notebook.cells.find((cell) => cell.id === "notice");
   if (notice) notice.source = notebook.metadata.book_install;
-  notebook.cells = notebook.cells.filter((cell) => cell.id !== "set-up");
   const code = notebook.cells.filter((cell) => cell.outputs);
   for (const cell of code) {
     for (const output of cell.outputs) delete output.data?.[MIME];
@@ -74,13 +92,20 @@ function pageText(panel, warning) {
   add(page.head, "meta", { name: "viewport", content: "width=device-width, initial-scale=1" });
   add(page.head, "style", { textContent: STYLE });
   if (warning) add(page.body, "p", { className: "warning", textContent: warning });
-  for (const cell of panel.content.widgets) {
-    if (["notice", "set-up"].includes(cell.model.id) || !cell.node.checkVisibility()) continue;
-    if (cell.model.type === "code" && !cell.inputHidden) {
-      add(page.body, "pre", { className: "code", textContent: cell.model.sharedModel.source });
-    }
-    for (const shown of cell.node.querySelectorAll(".jp-MarkdownOutput, .jp-OutputArea-output")) {
-      add(page.body, "div", { innerHTML: shown.innerHTML });
+  // What the reader has collapsed is part of the page, though it is not in the document.
+  for (const [k, cell] of panel.content.widgets.entries()) {
+    const { id, type, sharedModel } = cell.model;
+    const tags = cell.model.getMetadata("tags") ?? [];
+    if (type === "code") {
+      const isFolded = cell.inputHidden && cell.model.getMetadata("folded_in_book");
+      if (!isFolded) add(page.body, "pre", { className: "code", textContent: sharedModel.source });
+      for (const output of cell.outputArea.node.querySelectorAll(".jp-OutputArea-output")) {
+        add(page.body, "div", { innerHTML: output.innerHTML });
+      }
+    } else if (type === "markdown" && id !== "notice") {
+      const lacksFigure = panel.content.widgets[k - 1]?.model.outputs?.length === 0;
+      if (tags.includes("caption") && lacksFigure) continue;
+      add(page.body, "div", { innerHTML: cell.renderer.node.innerHTML });
     }
   }
   // MathJax's own drawing needs its fonts, and a browser can draw the MathML behind it.

@@ -1,5 +1,6 @@
 // A line at the foot of the window that says how the run stands, in place of Jupyter's icons.
-import { RUN_ALL, failedCell, hasOutput, isRunning, isStale, recordWhatRuns } from "./runs.js";
+import { SETTINGS } from "./kernel.js";
+import { RUN_ALL, errorOf, failedCell, flaw, hasOutput, history, isRunning } from "./runs.js";
 
 const line = Object.assign(document.createElement("div"), { id: "book-status", role: "status" });
 const seen = new WeakMap(); // for each notebook, what was last seen of it
@@ -10,9 +11,7 @@ const isLoading = (panel) =>
 
 // The kernel reports no failure to load. It waits for ever.
 async function probe() {
-  const config = JSON.parse(document.getElementById("jupyter-config-data").textContent);
-  const { pyodideUrl } = config.litePluginSettings["@jupyterlite/pyodide-kernel-extension:kernel"];
-  const script = new URL(pyodideUrl, location.href);
+  const script = new URL(SETTINGS.pyodideUrl, location.href);
   for (const address of [script, new URL("pyodide.asm.wasm", script)]) {
     const answer = await fetch(address, { method: "HEAD" }).catch(() => null);
     if (!answer?.ok) unreachable = script.host;
@@ -35,7 +34,6 @@ function follow(panel) {
       last.isStopped ||= last.wasRunning;
       probe();
     });
-    recordWhatRuns(panel);
     seen.set(panel, last);
   }
   const last = seen.get(panel);
@@ -57,15 +55,23 @@ function showNewError(panel, last) {
 // The sentence, and whether it is a warning.
 function status(panel) {
   const { isStopped } = follow(panel);
+  const { run } = history(panel);
   if (loadFailure(panel)) return [loadFailure(panel), true];
   if (isStopped) return [`The run has stopped before its end. ${RUN_ALL} starts it again.`, true];
-  if (isLoading(panel)) return ["Python is loading. It is about 60 MB.", false];
+  const isStale = run && hasOutput(panel) && flaw(panel);
+  if (isLoading(panel) && !isStale) {
+    return ["Python is loading. It is about 60 MB. If that stalls, reload the tab.", false];
+  }
   if (isRunning(panel)) return ["The page is running. Run > Stop ends that.", false];
   if (failedCell(panel)) {
+    if (errorOf(failedCell(panel)).toJSON().ename.includes("IncompleteError")) {
+      return ["Part of Python did not load. Reload the tab.", true];
+    }
     return [`The run stopped at an error. Mend that, and choose ${RUN_ALL}.`, true];
   }
-  if (hasOutput(panel) && isStale(panel)) {
-    return [`The results may be from before your last change. Choose ${RUN_ALL}.`, true];
+  if (isStale) return [`The results may be from before your last change. Choose ${RUN_ALL}.`, true];
+  if (hasOutput(panel) && !run) {
+    return [`You are running cell by cell. Before you download, choose ${RUN_ALL}.`, false];
   }
   return ["", false];
 }
