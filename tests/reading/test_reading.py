@@ -52,9 +52,7 @@ def read(tmp_path):
     seed=st.integers(0, 1000),
     delimiter=st.sampled_from(",;\t| "),
     marks=st.sampled_from([".", ",", ".,", ",.", ",\xa0", ".'", ", "]),
-    encoding=st.sampled_from(
-        ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"]
-    ),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"]),
     newline=st.sampled_from(["\n", "\r\n", "\r"]),
     quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
     title=st.sampled_from([[], [["Registro, año 2020"], []], [["x"], ["", "", "", ""]]]),
@@ -105,7 +103,11 @@ def test_random_dialects(
         ("x,lo\n2,1\n", {"u": "LO", "width": 8}, [[2], [1], [9]]),
         ("x,u,v\n2,1,Inf\n", {"truncation": "left"}, [[2], [1], [np.inf]]),
         ("x,v\n2,3\n", {"truncation": "right"}, [[2], [-np.inf], [3]]),
-        ("Возраст,u,v\n2,1,3\n", {"x": "возраст", "written_as": "cp1251"}, [[2], [1], [3]]),
+        (
+            "Возраст,u,v\n2,1,3\n",
+            {"x": "возраст", "written_as": "cp1251", "encoding": "cp1251"},
+            [[2], [1], [3]],
+        ),
     ],
 )
 def test_text(read, text, options, expected):

@@ -12,6 +12,7 @@ from typing import Any
 
 from ..._arguments import MAX_ROWS
 from ..._notes import note
+from ..._wording import option
 
 _SUPPORTED = (
     "dtcode reads text tables, workbooks (.xlsx, .xls, .xlsb, .ods), and the files of R "
@@ -96,10 +97,16 @@ def refuse_other_formats(contents: bytes, is_binary: bool) -> None:
     """Name the format of a file in which no table was found, unless it is plain text."""
     head = contents[:1000].removeprefix(b"\xef\xbb\xbf")
     names = [name for magic, name in _OTHER_FORMATS.items() if re.match(magic, head, re.S)]
-    if names or is_binary:
+    way_out = (
+        f"{_SUPPORTED} Save the table as CSV, or load it in Python and pass the data frame "
+        "to read_sample."
+    )
+    if names:
+        raise ValueError(f"This is {names[0]}. {way_out}")
+    if is_binary:
         raise ValueError(
-            f"This is {names[0] if names else 'not a text file'}. {_SUPPORTED} Save the "
-            "table as CSV, or load it in Python and pass the data frame to read_sample."
+            "This is not a text file, or its encoding must be given, as in "
+            f"{option('encoding', 'utf-16-le')}. {way_out}"
         )
 
 

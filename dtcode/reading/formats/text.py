@@ -1,10 +1,9 @@
-"""Find a text file's encoding and delimiter, and split it into rows."""
+"""Decode a text file, find its delimiter, and split it into rows."""
 
-import codecs
 import csv
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from ..._arguments import MAX_ROWS
 from ..._notes import note
@@ -15,55 +14,64 @@ from .table import Table, Wanted
 
 _NO_CASE = re.compile(r'\n(#|[ \t,;|"]*(?=\n|\Z))')  # a comment, or an empty row
 _DELIMITERS = ("\t", ";", ",", "|", " ")
-# Digits are the same in all of these, so the one that spells the columns' names will do.
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gbk")
+# For a file with no byte-order mark. The last takes any bytes, and keeps them all apart.
+_ENCODINGS = ["utf-8", "cp1252", "latin-1"]
 
 
 def from_text(contents: bytes, wanted: Wanted, encoding: str | None) -> Table:
     """Read the wanted columns of a text file."""
-    codes = [encoding] if encoding else _encodings(contents)
-    try:
-        code, delimiter, header = _dialect(contents[: 2**20], codes, wanted)
-        text = contents.decode(code, "replace" if len(codes) > 1 else "strict")
-    except (LookupError, UnicodeError) as error:
-        raise ValueError(
-            f"The file cannot be decoded ({error}). See {option('encoding')}."
-        ) from None
+    text, used = _decode(contents, encoding)
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    delimiter, header = _dialect(text[: 2**20], wanted)
     if header is None or wanted.n_found(header.cells) < len(wanted.required):
         refuse_other_formats(contents, is_binary="\0" in text)
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if header and text.count("\n") > MAX_ROWS:  # count now, and not after a long parse
         no_cases = sum(1 for _ in _NO_CASE.finditer(text, _after(text, header.line)))
         check_size(text.count("\n") + 1 - header.line - no_cases)
 
-    table = from_rows(lambda: _split(text, delimiter), wanted, delimiter)
-    if len(codes) > 1 and any(
-        not cell.isascii() and any(map(str.isalpha, cell))
-        for column in table.columns.values()
-        for cell in column.cells
-    ):
-        message = (
-            f"The file is not UTF-8. Its text was read as {code}; see {option('encoding')}."
-        )
-        note(message)
+    is_assumed = not encoding and not used.startswith("utf")
+    assumption = (
+        f"The file is not UTF-8. Its text was read as {used}; see {option('encoding')}."
+    )
+    try:
+        table = from_rows(lambda: _split(text, delimiter), wanted, delimiter)
+    except ValueError:
+        if is_assumed:
+            note(assumption)
+        raise
+    cells = (cell for column in table.columns.values() for cell in column.cells)
+    if is_assumed and not all(cell.replace("\xa0", "").isascii() for cell in cells):
+        note(assumption)
     return table
 
 
-def _dialect(
-    head: bytes, codes: Sequence[str], wanted: Wanted
-) -> tuple[str, str, Row | None]:
-    """Choose the encoding and the delimiter that give the best header."""
+def _decode(contents: bytes, encoding: str | None) -> tuple[str, str]:
+    """Give the text, and the name of its encoding."""
+    from bs4 import UnicodeDammit
+
+    if not encoding:
+        found = UnicodeDammit(contents, user_encodings=_ENCODINGS)
+        return found.unicode_markup or "", found.original_encoding or "utf-8"
+    try:
+        return contents.decode(encoding), encoding
+    except (LookupError, UnicodeError) as error:
+        raise ValueError(
+            f"The file cannot be decoded ({error}). See {option('encoding')}."
+        ) from None
+
+
+def _dialect(head: str, wanted: Wanted) -> tuple[str, Row | None]:
+    """Choose the delimiter that gives the best header."""
     found, merits = {}, {}
-    for code, delimiter in itertools.product(codes, _DELIMITERS):
-        text = re.sub("\r\n?", "\n", head.decode(code, "replace").lstrip("\ufeff"))
-        header, row = find_header(_split(text, delimiter, complete=False), wanted)
+    for delimiter in _DELIMITERS:
+        header, row = find_header(_split(head, delimiter, complete=False), wanted)
         if header.n_found == len(wanted.required):
             header = header._replace(width=0)  # the order of the options decides
         elif delimiter == " ":  # names may hold spaces, so this must not win on width
             header = header._replace(width=min(header.width, 2))
-        found[code, delimiter], merits[code, delimiter] = row, header
+        found[delimiter], merits[delimiter] = row, header
     best = max(merits, key=merits.__getitem__)
-    return *best, found[best]
+    return best, found[best]
 
 
 def _after(text: str, n_lines: int) -> int:
@@ -73,22 +81,6 @@ def _after(text: str, n_lines: int) -> int:
 
 def _lines(text: str) -> Iterator[str]:
     return (found[0] for found in re.finditer(".*\n|.+", text))
-
-
-def _encodings(contents: bytes) -> Sequence[str]:
-    if contents.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return ["utf-32"]
-    if contents.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return ["utf-16"]
-    head = contents[:4096]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if abs(even - odd) > len(head) / 4:
-        return ["utf-16-be" if even > odd else "utf-16-le"]
-    try:
-        contents.decode()
-    except UnicodeDecodeError:
-        return _CODE_PAGES
-    return ["utf-8-sig"]
 
 
 def _split(text: str, delimiter: str, complete: bool = True) -> Iterator[Row]:
