@@ -121,12 +121,19 @@ def _gather(
     columns: dict[str, list[Any]] = {name: [] for name in positions}
     first: list[Row] = []
     last: collections.deque[Row] = collections.deque(maxlen=3)
+    spilt, is_ragged = None, False
     for row in cases:
         cells = row.cells
-        spills = len(cells) > width and delimiter and any(map(name_key, cells[width:]))
-        if spills or (delimiter == " " and len(cells) < width):
+        is_ragged = is_ragged or len(cells) != len(header.cells)
+        if len(cells) > width and delimiter and any(map(name_key, cells[width:])):
+            spilt = spilt or row
+        if delimiter == " " and len(cells) < width:
+            spilt = row
+        # Only if all lines match the header is that a note in the margin, and no slip.
+        if spilt and is_ragged:
+            odd = row if len(cells) > len(header.cells) else spilt
             raise ValueError(
-                f"Line {row.line} has {len(cells)} fields, but the header in line "
+                f"Line {odd.line} has {len(odd.cells)} fields, but the header in line "
                 f"{header.line} names {width}. Look for a stray or missing {delimiter!r}, "
                 "or a column without a name."
             )
