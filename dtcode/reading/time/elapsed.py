@@ -191,9 +191,27 @@ def _with_century(dates: Mapping[str, Dates], where: RowNames) -> Dates:
             f" In {where(late)} the origin would then follow the event, and was put a "
             "century earlier."
         )
-    note(f"{message} Four digits are safer.")
     days_in_century = 36525  # of one that includes the leap day of 2000
-    return origin._replace(day=np.where(late, origin.day - days_in_century, origin.day))
+    day = np.where(late, origin.day - days_in_century, origin.day)
+    years = np.where(origin.short_year > 0, (dates["event"].day - day) / 365.25, np.nan)
+    _refuse_wrapped_ages(years, where)
+    note(f"{message} Four digits are safer.")
+    return origin._replace(day=day)
+
+
+def _refuse_wrapped_ages(years: Floats, where: RowNames) -> None:
+    """Catch centenarians, whom two-digit years turn into infants."""
+    known = np.sort(years[(years >= 0) & (years < 100)])
+    if not len(known) or known[0] > 15 or known[-1] < 75:
+        return
+    # Such times lie on a circle of 100 years, which needs a clear gap at which to be cut.
+    gap = known[0] + 100 - known[-1]
+    if gap < max(10, np.diff(known).max()):
+        raise ValueError(
+            f"With two-digit years, the times run from {known[0]:.1f} years, in "
+            f"{where(years == known[0])}, up to {known[-1]:.1f}. So the shortest may "
+            "really be 100 years longer. Write the origin's years with four digits."
+        )
 
 
 def _common_grain(dates: Mapping[str, Dates], where: RowNames) -> Grain:
