@@ -21,6 +21,7 @@ from .spellings import EPOCHS, SERIAL, read_period, spell
 
 DATE_FORMATS = ("dmy", "mdy", "ymd", *EPOCHS)
 _DAY_0 = dt.date(1970, 1, 1).toordinal()
+_ALL_ZEROS = re.compile(r"(0+[-/.]0+[-/.]0+|0{8})([ T][0:.]+)?")  # a missing date
 _NOTHING = (0, math.nan, math.nan, Grain.TIME, 1, False, False, False)
 
 
@@ -72,8 +73,8 @@ def read_dates(
         label = labels.get(name, name)
         _refuse_half_converted(label, best[name])
         _refuse_fiscal_years(label, best[name])
-        if (bad := np.isinf(best[name].day)).any():
-            raise ValueError(_not_a_date(label, cells, bad, where))
+        if np.isinf(best[name].day).any():
+            raise ValueError(_not_a_date(label, cells, best[name], where))
     if faults != [0, 0]:  # one order only is given, or fits
         return best
     advice = f"Give {option('date_format', 'dmy')} or {option('date_format', 'mdy')}."
@@ -92,12 +93,11 @@ def read_dates(
     return best
 
 
-def _not_a_date(
-    name: str, cells: NDArray[Any], bad: NDArray[np.bool_], where: Where
-) -> str:
+def _not_a_date(name: str, cells: NDArray[Any], dates: Dates, where: Where) -> str:
     def quoted(cell: Any) -> str:
         return repr(spell(cell)[:40])
 
+    bad = np.isinf(dates.day)
     first, lines, others = offenders(cells, bad, where, quoted)
     found, text = f"{name} holds {quoted(first)} in {lines}", spell(first)
     if not SERIAL.fullmatch(text):
@@ -106,6 +106,11 @@ def _not_a_date(
             f"{found}, which is not a date, or has day and month in another order than the "
             f"rest. {others}Write a day as 2014-12-31, a month as 2014-12, an ISO week as "
             f"2014-W52 and a year as 2014.{way_out if len(cells) > 1 else ''}"
+        )
+    if np.sum(dates.grain == Grain.YEAR) > 4 * bad.sum():  # so these are no day numbers
+        return (
+            f"{found}, which is not a year from 1000 to 2299, as the rest are. {others}"
+            "Correct it, or empty its cell, and the row is left out."
         )
     meanings = []
     for program, epoch in EPOCHS.items():
@@ -150,11 +155,7 @@ def _column(
         distinct, index = np.unique(cells, return_inverse=True)
         items = distinct.astype("datetime64[us]").tolist()
     else:
-        position: dict[Any, int] = {}
-        index = np.array(
-            [position.setdefault(c, len(position)) for c in cells.tolist()], int
-        )
-        items = list(position)
+        items, index = _distinct(cells.tolist())
     row = np.dtype((float, len(Dates._fields)))
     rows = np.fromiter((_cell(item, order, epoch, zone) for item in items), row, len(items))
     # Among whole days, 201903 is a date that lacks its day. Alone it could mean anything.
@@ -164,6 +165,20 @@ def _column(
             if month := re.fullmatch(r"((?:19|20)\d\d)(\d\d)", spell(items[k]).strip()):
                 rows[k] = _cell("-".join(month.groups()), order, None, zone)
     return Dates(*rows[index].T)
+
+
+def _distinct(cells: list[Any]) -> tuple[list[Any], NDArray[np.intp]]:
+    """List the distinct cells, and each cell's place among them."""
+    has_times = any(issubclass(kind, dt.datetime) for kind in set(map(type, cells)))
+    keys = cells
+    if has_times:
+        # Python calls the two 01:30s of an autumn night equal, but their offsets differ.
+        keys = [(cell, str(cell)) for cell in cells]
+    place: dict[Any, int] = {}
+    index = np.array([place.setdefault(key, len(place)) for key in keys], np.intp)
+    if has_times:
+        return [cell for cell, _ in place], index
+    return list(place), index
 
 
 def _cell(
@@ -179,6 +194,8 @@ def _cell(
                 begins.astimezone(zone) if begins.tzinfo else begins.replace(tzinfo=zone)
             )
     except (ValueError, OverflowError):
+        if _ALL_ZEROS.fullmatch(str(cell).strip()):
+            return (math.nan, *_NOTHING)
         return (math.inf, *_NOTHING)
     offset = last_offset = _offset(begins)
     if zone and period.grain > Grain.TIME:

@@ -51,7 +51,7 @@ _OFFSET = re.compile(r"(?:utc|gmt)?([+-])(\d\d?):?(\d\d)?", re.I)
 _FILLER = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\b(de|of)\b"
 )
-_YEAR = re.compile(r"(1[5-9]|2[0-2])\d\d|9999")
+_YEAR = re.compile(r"(1\d|2[0-2])\d\d|9999")
 _LETTERS = {"m": Grain.MONTH, "q": Grain.QUARTER, "h": Grain.HALF_YEAR}
 
 
@@ -96,7 +96,9 @@ def read_period(cell: Any, order: str, epoch: dt.datetime | None) -> Period:
     if len(parts) != 3 or parts[0] in _LETTERS or parts[1] in (*_LETTERS, "w"):
         return _longer_period(parts)
     day = _day(parts, order)
-    return day._replace(begins=_at(day.begins, time), grain=Grain.TIME) if time else day
+    if time and day.grain == Grain.DAY:
+        return day._replace(begins=_at(day.begins, time), grain=Grain.TIME)
+    return day
 
 
 def spell(cell: Any) -> str:
@@ -157,6 +159,9 @@ def _day(parts: list[str], order: str) -> Period:
         year += 2000 if year < 69 else 1900
     elif len(y) != 4:
         raise ValueError(y)
+    if len(y) == 4 and not (_month(m) and int(d)):  # databases write 00 for "unknown"
+        known = [y, m] if _month(m) else [y]
+        return _longer_period(known)._replace(order_matters=order_matters)
     begins = dt.datetime(year, _month(m), int(d))
     return Period(begins, Grain.DAY, short_year=len(y) == 2, order_matters=order_matters)
 
