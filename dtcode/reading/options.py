@@ -61,7 +61,8 @@ def read_sample(
     ----------
     source : path, DataFrame, mapping of columns, or array of rows
         A file may be a text table, a workbook, or from R, Stata, SAS or SPSS, and may be
-        compressed. At most ten million rows.
+        compressed. At most ten million rows. Columns with no names are x, u and v, in that
+        order, unless you choose them by their numbers, from 0.
     x, u, v : str, optional
         The names of the columns, in any letter case. By default "x", "u" and "v".
     width : float, optional
@@ -180,6 +181,7 @@ class FileOptions:
         for name in given & {"x", "u", "v", "origin", "event", "count"}:
             if not isinstance(getattr(self, name), str | int):
                 raise ValueError(f"{name} must be a column's name. For values, use Sample.")
+            object.__setattr__(self, name, str(getattr(self, name)))  # or 0 would be false
         unused = {
             "double": set(),
             "left": {"v", "end", "width"},

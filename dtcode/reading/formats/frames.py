@@ -14,7 +14,7 @@ _PERIODS = {"s", "min", "h", "D", "B", "M", "Q-DEC", "Y-DEC"}
 
 
 def in_memory(source: Any, names: Sequence[str]) -> Frame:
-    """Take a table that is no file. Unnamed columns are ``names``, in order."""
+    """Take a table that is no file. Unnamed columns are x, u and v, in that order."""
     import pandas as pd
 
     if hasattr(source, "read") or not hasattr(source, "__len__"):
@@ -28,7 +28,8 @@ def in_memory(source: Any, names: Sequence[str]) -> Frame:
     if isinstance(source, Mapping):
         source = {name: _kept_from_pandas(values) for name, values in source.items()}
     frame = pd.DataFrame(source)
-    if isinstance(frame.columns, pd.RangeIndex) and frame.shape[1] == len(names):
+    is_unnamed = isinstance(frame.columns, pd.RangeIndex) and frame.shape[1] == len(names)
+    if is_unnamed and list(names) == [role for role in "xuv" if role in names]:
         frame = frame.set_axis(list(names), axis=1)
     return [(name, functools.partial(column_of, values)) for name, values in frame.items()]
 
