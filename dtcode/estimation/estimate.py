@@ -172,6 +172,12 @@ def normal_quantile(confidence_level: float) -> float:
     )
 
 
+def without_points(interval: ConfidenceInterval) -> ConfidenceInterval:
+    """Put NaN in place of limits that are equal, since they would claim certainty."""
+    is_point = interval.low == interval.high
+    return ConfidenceInterval(*(np.where(is_point, np.nan, end)[()] for end in interval))
+
+
 def logit_interval(p: Floats, q: Floats, margin: Floats) -> ConfidenceInterval:
     """Carry ``p`` plus or minus a margin through the logit scale, given ``q = 1 - p``."""
     factor = np.exp(np.minimum(margin / np.where(p * q > 0, p * q, 1), 500))

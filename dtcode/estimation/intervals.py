@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .. import _arguments
 from .._typing import Floats, Ints, Seed
 from . import backend, resampling
-from .estimate import ConfidenceInterval, StepEstimate
+from .estimate import ConfidenceInterval, StepEstimate, without_points
 from .windows import Windows
 
 # Draws that many resamples, and returns the masses of those that can be fitted.
@@ -50,4 +50,4 @@ def percentile_interval(
             "gigabytes. Ask for fewer points or resamples."
         )
     low, high = np.quantile(np.concatenate(list(batches)), [tail, 1 - tail], axis=0)
-    return ConfidenceInterval(low[index], high[index])
+    return without_points(ConfidenceInterval(low[index], high[index]))

@@ -12,7 +12,13 @@ from .. import _arguments
 from .._typing import Floats, Ints, Seed
 from . import backend, resampling
 from .diagnosis import offer_linked, require_unique
-from .estimate import ConfidenceInterval, StepEstimate, logit_interval, normal_quantile
+from .estimate import (
+    ConfidenceInterval,
+    StepEstimate,
+    logit_interval,
+    normal_quantile,
+    without_points,
+)
 from .intervals import distinct_ranks, percentile_interval, resampled_cdfs
 from .sample import Sample, require_sample
 from .solver import Solution, solve
@@ -127,13 +133,13 @@ class NPMLE(StepEstimate):
         -------
         ConfidenceInterval
             The pair ``(low, high)``. Below the smallest value and from the largest
-            on, every fit is 0 or 1, so the interval has no width.
+            on, every fit is 0 or 1, so there is no interval, and both limits are NaN.
         """
         _arguments.choice("method", method, ("bootstrap", "information"))
         z = normal_quantile(confidence_level)
         if method == "information":
             error = self.standard_error(t, method=method)
-            return logit_interval(self.cdf(t), self.sf(t), z * error)
+            return without_points(logit_interval(self.cdf(t), self.sf(t), z * error))
         ranks, index = distinct_ranks(self, t)
         batches = self._resampled(ranks, n_resamples, rng)
         return percentile_interval(batches, index, n_resamples, confidence_level)

@@ -80,7 +80,7 @@ class LogLinearFit(StepEstimate):
         -------
         ConfidenceInterval
             The pair ``(low, high)``. Where few values lie beyond ``t`` it is too short,
-            and where none does it has no width.
+            and where none does there is no interval: both limits are NaN.
         """
         ranks, index = distinct_ranks(self, t)
         batches = self._resampled(ranks, n_resamples, rng)

@@ -51,7 +51,7 @@ def test_coverage(method):
 def test_shapes_and_ends(method):
     fit = dtcode.npmle(oracles.reference("whole_years"))
     low, high = fit.confidence_interval([0, 1000], method=method, rng=0)
-    assert low.tolist() == high.tolist() == [0, 1]
+    assert np.isnan([low, high]).all()
     assert isinstance(fit.standard_error(60, method=method, rng=0), float)
     assert fit.standard_error([], method=method, rng=0).shape == (0,)
     assert fit.sampling_probability([]).shape == (0,)
@@ -71,3 +71,19 @@ def test_plot_draws_the_estimate():
     fit = dtcode.npmle(oracles.reference("seven_points"))
     x, y = fit.plot().lines[0].get_data()
     assert_allclose([x[1:], np.diff(y)], [fit.support, fit.mass])
+
+
+@pytest.mark.parametrize(
+    ("fit", "options"),
+    [
+        (dtcode.npmle, {"method": "information"}),
+        (dtcode.npmle, {"n_resamples": 50, "rng": 0}),
+        (dtcode.loglinear_fit, {"n_resamples": 50, "rng": 0}),
+    ],
+)
+def test_there_is_no_interval_beyond_the_values(fit, options):
+    estimate = fit(dtcode.Scenario(n=200).sample(0))
+    least, most = estimate.support[[0, -1]]
+    low, high = estimate.confidence_interval([least - 1, most, most + 1, least], **options)
+    assert np.isnan([low[:3], high[:3]]).all() and low[3] < high[3]
+    assert np.isnan(estimate.confidence_interval(most, **options)).all()
