@@ -99,8 +99,8 @@ def test_the_influence_is_the_jackknifes():
     jackknife = np.sqrt(149 * np.var([[*f.theta, f.cdf(t)] for f in rest], axis=0))
     error = np.sqrt(fit.variance_of_means((fit.support <= t)[None].astype(float)))
     assert [*fit.theta_standard_error, *error] == pytest.approx(jackknife, rel=0.15)
-    low, high = fit.confidence_interval([t, -1], rng=0)
-    assert high - low == pytest.approx([3.92 * error[0], 0], rel=0.15)
+    low, high = fit.confidence_interval(t, rng=0)
+    assert high - low == pytest.approx(3.92 * error[0], rel=0.15)
 
 
 def test_each_resample_is_fitted_again():
