@@ -16,7 +16,7 @@ from ..estimation.resampling import NoUsableResampleError
 from ..estimation.sample import Sample, require_sample
 from ..estimation.solver import ConvergenceError
 from ..estimation.summaries import summarise
-from ..inference.dependence import Dependence, check_dependence
+from ..inference.dependence import Dependence, check_dependence, points
 from ..inference.ignorability import ignorability_test
 from ..inference.loglinear import MOST_DEGREE
 from ..inference.result import IgnorabilityResult
@@ -212,7 +212,7 @@ def analyse(
         few_rows, ratio = reliability.few_rows(estimates), None
         if isinstance(fit, NPMLE) and "corrected" not in few_rows:
             ratio = _error_ratio(fit)
-        dependence = _check_assumptions(sample, level, seed)
+        dependence = _check_assumptions(sample, fit, level, seed)
 
     gap = decide.measure_gap(result, fit, level) if fit else None
     movement = ends.movement(fit, level) if isinstance(fit, NPMLE) else None
@@ -220,8 +220,10 @@ def analyse(
     if sample.calendar and sample.calendar.has_too_few_dates:
         falls_short = True
     if dependence and dependence.grade == "slight":
-        gap = gap._replace(slack=dependence.test.predicted_error) if gap else None
-        if fit and reliability.widest_margin(fit, level) < dependence.points / 100:
+        harm = dependence.predicted_error
+        if gap:
+            gap = gap._replace(slack=harm)
+        if fit and reliability.widest_margin(fit, level) < points(harm) / 100:
             falls_short = True
     if gap and movement:  # its limits allow for noise alone
         gap = gap._replace(slack=max(gap.slack, movement.of_cdf))
@@ -294,7 +296,7 @@ def _answer_without_npmle(
     with taking_notes(sample.notes) as taken:
         test = scope.score_of_all_rows(sample, **score_options)
         test = test or ignorability_test(sample, **score_options)
-        _check_assumptions(sample, level, seed)
+        _check_assumptions(sample, None, level, seed)
     answer = f"{scope.all_rows(test, level)} The seed was {seed}."
     if keys := _by_key(unchecked(taken, checked), str):
         answer += f" But a caution about {' and '.join(keys)} could spoil that."
@@ -307,8 +309,12 @@ def _with_last_line(error: Exception, line: str) -> Exception:
     return longer
 
 
-def _check_assumptions(sample: Sample, level: float, seed: int) -> Dependence | None:
-    dependence = check_dependence(sample, level, seed)
+def _check_assumptions(
+    sample: Sample, fit: StepEstimate | None, level: float, seed: int
+) -> Dependence | None:
+    dependence = check_dependence(
+        sample, fit if isinstance(fit, NPMLE) else None, level, seed
+    )
     cautions.run("sample", sample, dependence)
     return dependence
 

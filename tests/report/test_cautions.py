@@ -67,7 +67,7 @@ def test_the_cost_bounds_the_error(longest, drift, grade):
     sample = dtcode.Sample(x[x <= v], v=v[x <= v])
     t = np.arange(7)
     error = np.abs(dtcode.npmle(sample).cdf(t) - dtcode.ecdf(dtcode.Sample(x)).cdf(t)).max()
-    found = dependence.check_dependence(sample, 0.05, 0)
+    found = dependence.check_dependence(sample, dtcode.npmle(sample), 0.05, 0)
     assert found.grade == grade
     assert found.test.predicted_error / 10 < error < found.test.predicted_error
     assert ("can be trusted" in found.describe()) == (grade == "grave")
