@@ -71,6 +71,9 @@ class Sample:
         The unit of x, if the sample was made from dates.
     options : mapping
         The options with which it was read, apart from those at their defaults.
+    notes : tuple
+        What was noticed in reading it, each of which prints as a sentence. A caution
+        among them has a ``key``, such as "period".
 
     Examples
     --------
@@ -335,6 +338,15 @@ class Sample:
         vars(sample).update(
             notes=tuple(notes), unit=unit, calendar=calendar, options=options
         )
+        return sample
+
+    def with_note(self, note: Note) -> "Sample":
+        """Add a note.
+
+        :meta private:
+        """
+        sample = copy.copy(self)
+        vars(sample).update(notes=(*self.notes, note))
         return sample
 
     @property

@@ -372,6 +372,14 @@ def require_keys(keys: Iterable[str]) -> None:
         _arguments.choice(option("checked"), key, known)
 
 
+def with_empty_ends(sample: Sample) -> Sample:
+    """Add the caution about the period if an end is empty, and so is worth a fit."""
+    if not (sample.calendar and sample.calendar.has_long_empty_end()):
+        return sample
+    found = uneven_period(sample, None)
+    return sample.with_note(Caution("period", *found)) if found else sample
+
+
 def reconciled(notes: list[Note]) -> list[Note]:
     """Put the period before a dependence, which uneven recording can fake."""
     if not any(isinstance(each, Caution) and each.key == "period" for each in notes):

@@ -101,8 +101,8 @@ def read_sample(
     Warns
     -----
     ReadingWarning
-        If rows are left out, or something is assumed or in doubt. The sample keeps these
-        too, and `analyse` reports them.
+        If rows are left out, or something is assumed or in doubt, such as an end of the
+        period that has no events. The sample keeps these too, and `analyse` reports them.
 
     See Also
     --------
@@ -118,7 +118,7 @@ def read_sample(
     array([57., 62.])
     """
     reading = FileOptions(**{k: given for k, given in locals().items() if k != "source"})
-    sample = reading.sample(reading.read(source))
+    sample = cautions.with_empty_ends(reading.sample(reading.read(source)))
     warn_of(sample.notes)
     return sample
 
@@ -143,8 +143,9 @@ def sample_from_dates(
             nan_policy = "omit"
         outside = how["omit_outside"]
         sample = Sample(x, u, v, nan_policy=nan_policy, lines=lines, omit_outside=outside)
-    warn_of(notes)
-    return sample.as_read(notes, unit, calendar, _changed(how))
+    sample = cautions.with_empty_ends(sample.as_read(notes, unit, calendar, _changed(how)))
+    warn_of(sample.notes)
+    return sample
 
 
 @dataclass(frozen=True)

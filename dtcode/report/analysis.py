@@ -188,7 +188,7 @@ def analyse(
     own = {"level": level, "tolerance": tolerance, "loglinear": loglinear, "linked": linked}
     given = _options_given(sample, test_options | own | {"checked": keys, "seed": seed})
 
-    with taking_notes(unchecked(sample.notes, keys)) as taken, quietly():
+    with taking_notes(unchecked(_of_reading(sample), keys)) as taken, quietly():
         if linked:
             sample = sample.within(*sample.linked_range())
         try:
@@ -230,7 +230,7 @@ def analyse(
     lost = result.fit and result.lost_too_many
     linking_would_help = bool((lost or not fit) and not linked and offer_linked(sample))
     listed = unchecked(taken, keys)
-    set_aside = [each for each in (*sample.notes, *taken) if each not in listed]
+    set_aside = [each for each in (*_of_reading(sample), *taken) if each not in listed]
     listed = cautions.reconciled(listed)
     return Analysis(
         sample=sample,
@@ -257,6 +257,11 @@ def analyse(
         gap=gap,
         estimates={name: summarise(each, 1 - level) for name, each in estimates.items()},
     )
+
+
+def _of_reading(sample: Sample) -> list[Note]:
+    """List a sample's notes, less that on the period, which is checked on the rows used."""
+    return unchecked(sample.notes, ["period"])
 
 
 def _options_given(sample: Sample, chosen: dict[str, Any]) -> dict[str, Any]:
@@ -293,7 +298,7 @@ def _answer_without_npmle(
 ) -> str:
     """Word the score test of all rows, and name the cautions that bear on it."""
     seed = score_options["rng"]
-    with taking_notes(sample.notes) as taken:
+    with taking_notes(_of_reading(sample)) as taken:
         test = scope.score_of_all_rows(sample, **score_options)
         test = test or ignorability_test(sample, **score_options)
         _check_assumptions(sample, None, level, seed)

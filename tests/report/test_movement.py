@@ -185,7 +185,8 @@ def test_in_hours_the_last_day_is_checked(run):
     assert "period" not in found["doubts"] and found["pvalue"] > 0.8
 
     dates = {"origin": "birth", "event": "dx", "start": "2023-03-01", "end": "2023-03-10"}
-    sample = dtcode.read_sample(INPUTS / "last_day.csv", **dates, unit="hours")
+    with pytest.warns(dtcode.ReadingWarning, match="has 0 events"):
+        sample = dtcode.read_sample(INPUTS / "last_day.csv", **dates, unit="hours")
     bars = plotting.plot_calendar(sample).containers[0]
     assert sum(24 * b.get_width() * b.get_height() for b in bars) == pytest.approx(1500)
 

@@ -13,6 +13,9 @@ from ...inference.movement import Shift, shifts
 from ...inference.period import Cycles, Stretch, uneven_ends
 from .periods import Grain
 
+_NEAR = 20  # the events that give the rate at an end
+_MISSED = 4  # with fewer expected, an empty stretch is no surprise
+
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
@@ -61,6 +64,24 @@ class Calendar:
     def has_too_few_dates(self) -> bool:
         """Whether the period has two dates, whose counts the NPMLE always reproduces."""
         return bool(self.is_checked and self.events and len(self.events.counts.dates) == 2)
+
+    def has_long_empty_end(self) -> bool:
+        """Tell, with no fit, whether an end is empty for longer than by chance."""
+        period = self.period()
+        if period is None or not self.is_checked:
+            return False
+        first, last, n = self.event.min(), self.event.max(), len(self.event)
+        for limit, nearest in zip(period, (first, last), strict=True):
+            gap = abs(limit - nearest)
+            if gap < 1 or np.isinf(gap):
+                continue
+            # Events may crowd towards this end, so take their rate near it too.
+            k = min(_NEAR, n)
+            span = np.partition(np.abs(self.event - nearest), k - 1)[k - 1]
+            rate = max(n / (last - first + 1), k / (span + 1))
+            if gap * rate >= _MISSED:
+                return True
+        return False
 
     @cached_property
     def stretches(self) -> list[Stretch]:
