@@ -35,9 +35,9 @@ class Movement(NamedTuple):
             )
         return (
             f"{' '.join(sentences)} That does not show which mean is right. It does show "
-            "that the intervals, which allow for noise alone, are too short. A shift is "
-            "measured on the range of x that both periods have, so a new run may give "
-            "another figure."
+            "that the estimate can be biased by more than its intervals allow for, since "
+            "they measure noise alone. A shift is measured on the range of x that both "
+            "periods have, so a new run may give another figure."
         )
 
 
@@ -72,7 +72,8 @@ def remarks(sample: Sample, moved: Movement | None) -> list[str]:
             found.append(
                 f"{sample.calendar.describe(each)} Such a "
                 f"{'lull' if each.is_lull else 'rush'} comes round on the same "
-                f"{_LIKE_DATES[each.kind]}."
+                f"{_LIKE_DATES[each.kind]}. The correction does not allow for a "
+                "rhythm, which can bias the estimate."
             )
     return [*found, moved.describe(sample)] if moved else found
 
