@@ -3,10 +3,13 @@
 Usage: python benchmarks/against.py COMMIT. It needs git and the real data.
 """
 
+import datetime as dt
 import json
 import os
+import random
 import subprocess
 import sys
+import tempfile
 import zipfile
 from pathlib import Path
 
@@ -29,7 +32,25 @@ def measure() -> dict[str, float]:
     return {
         "Childhood cancer test, B = 500, one thread": seconds(cancer, repeats=50),
         "Ten trials in each of Table 1's cells, one thread": cells,
+        "`dtcode test` on a million rows of dates, B = 99": million(),
     }
+
+
+def million() -> float:
+    """Time the whole command, with a new process, on a registry's file."""
+    from timing import seconds
+
+    rng = random.Random(0)
+    days = [str(dt.date(1995, 1, 1) + dt.timedelta(k)) for k in range(7305)]
+    events = (rng.randrange(5479, 7305) for _ in range(10**6))  # 2010 to 2014
+    rows = [f"{days[day - rng.randrange(5000)]},{days[day]}\n" for day in events]
+    command = [sys.executable, "-m", "dtcode", "test", "a.csv", "--n-resamples", "99"]
+    command += ["--origin", "birth", "--event", "diagnosis", "--start", "2010"]
+    command += ["--end", "2014", "--seed", "0"]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "a.csv").write_text("".join(["birth,diagnosis\n", *rows]))
+        how = {"cwd": folder, "check": True, "capture_output": True}
+        return seconds(subprocess.run, command, repeats=1, **how)
 
 
 def unpack(commit: str) -> Path:
