@@ -49,6 +49,8 @@ def _decode(contents: bytes, encoding: str | None) -> tuple[str, str]:
     """Give the text, and the name of its encoding."""
     from bs4 import UnicodeDammit
 
+    if not contents.strip(b"\xef\xbb\xbf\xff\xfe\0"):  # the library would log a complaint
+        raise ValueError("The file is empty.")
     if not encoding:
         found = UnicodeDammit(contents, user_encodings=_ENCODINGS)
         return found.unicode_markup or "", found.original_encoding or "utf-8"
