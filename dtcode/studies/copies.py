@@ -14,7 +14,6 @@ from .checkpoints import Checkpoint, Key, Row, digest
 def copy(folder: Path, trials: dict[int, Row], old: Key, key: Key) -> None:
     """Store the trials of an ``old`` key again."""
     more = {"sources": old.get("sources", {}), "copy_of": _contents(folder, old)}
-    more["files"] = old.get("files", {}) | key["files"]
     with contextlib.suppress(OSError):  # an archive may be read-only
         Checkpoint(folder, key | more).save([trials[k] for k in sorted(trials)])
 

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
+from urllib.parse import urlsplit
 
 from . import modules
 
@@ -109,15 +110,13 @@ class DataFiles:
 
     def changed(self, stored: Mapping[str, str | None]) -> list[str]:
         """Name the files that are not what they were for a stored key."""
-        seen, names = self.seen(), []
+        new = {k: v for k, v in self.seen().items() if k not in stored and v is not None}
+        names = [name for name in new if new[name] not in stored.values()]
         for name, then in stored.items():
             if then is None or then == self._study.hash_now(name):
                 continue
-            has_moved = name not in seen and then in seen.values()
+            has_moved = name not in self._study.read and then in new.values()
             if not has_moved:
-                names.append(name)
-        for name in self._own - stored.keys():
-            if seen[name] is not None and seen[name] not in stored.values():
                 names.append(name)
         return names
 
@@ -126,6 +125,7 @@ class _Opened:
     def __init__(self) -> None:
         self.read: set[str] = set()
         self.written: set[str] = set()
+        self.databases: dict[str, tuple[int, int] | None] = {}  # as they were when opened
 
 
 @contextlib.contextmanager
@@ -140,6 +140,12 @@ def _listening() -> Iterator[_Opened]:
         yield opened
     finally:
         _listeners.remove(opened)
+    # SQLite opens its files itself, so only a change tells that one was written.
+    for path, before in opened.databases.items():
+        files = {path, f"{path}-wal"}  # the second may hold the latest edits
+        opened.read |= files
+        if _stamp(path) != before:
+            opened.written |= files
 
 
 def _hear(event: str, arguments: tuple[Any, ...]) -> None:
@@ -150,13 +156,35 @@ def _hear(event: str, arguments: tuple[Any, ...]) -> None:
     elif event == "os.rename":
         file, is_written = arguments[1], True
     elif event == "sqlite3.connect":
-        file, is_written = arguments[0], False
+        path = _absolute(_without_uri(os.fsdecode(arguments[0])))
+        for opened in _listeners:
+            opened.databases.setdefault(path, _stamp(path))
+        return
     else:
         return
     if isinstance(file, str | bytes | os.PathLike):  # and not a number of an open file
-        path = os.path.abspath(os.fsdecode(file))  # noqa: PTH100 (it must drop any "..")
         for opened in _listeners:
-            (opened.written if is_written else opened.read).add(path)
+            (opened.written if is_written else opened.read).add(_absolute(file))
+
+
+def _absolute(file: Any) -> str:
+    return os.path.abspath(os.fsdecode(file))  # noqa: PTH100 (it must drop any "..")
+
+
+def _without_uri(database: str) -> str:
+    if not database.startswith("file:"):
+        return database
+    from urllib.request import url2pathname
+
+    return url2pathname(urlsplit(database).path)
+
+
+def _stamp(path: str) -> tuple[int, int] | None:
+    try:
+        status = Path(path).stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_size, status.st_mtime_ns
 
 
 def _is_data(path: str) -> bool:

@@ -78,7 +78,7 @@ class Folder:
                 store.trials |= trials
                 if _is_older(old, key):
                     self._tally.has_0_3 |= "state" not in old
-                if _is_older(old, key) or seen.keys() - old.get("files", {}).keys():
+                if _is_older(old, key) or (seen and "files" not in old):
                     copies.copy(self.path, trials, old, key | {"files": seen})
         if variables and store.trials:
             self._tally.opaque |= variables.opaque

@@ -20,7 +20,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np, pandas as pd
 def read(name): return float(pathlib.Path(name).read_text())
 def query(name):
-    with contextlib.closing(sqlite3.connect(name)) as db:
+    with contextlib.closing(sqlite3.connect(name, uri=True)) as db:
         return db.execute("select * from t").fetchone()[0]
 """
 # The levels are too close for the first trials to tell apart.
@@ -84,6 +84,7 @@ def study(reader, tmp_path, monkeypatch, capsys):
         ("a.pkl", "pd.read_pickle('a.pkl').a[0]"),
         ("a.npy", "np.load('a.npy', mmap_mode='r')[0]"),
         ("a.db", "query('a.db')"),
+        ("a b.db", "query('file:a%20b.db?mode=ro')"),
         ("settings.py", "eval(pathlib.Path('settings.py').read_text())"),
     ],
 )
@@ -139,6 +140,37 @@ def test_a_file_that_is_read_once_and_remembered(study):
     assert study(source).startswith(REUSED)
 
 
+def test_a_remembered_file_that_gives_way_to_a_newer(study):
+    source = "@functools.cache\ndef load(): return read(max(pathlib.Path('in').glob('*')))"
+    source += "\ndef level(*_): return load()"
+    save("in/2024.txt", LOW)
+    study(source)
+    save("in/2025.txt", HIGH)
+    assert study(source) == passed_over(400, "in/2025.txt")
+    Path("in/2025.txt").unlink()
+    assert study(source).startswith(REUSED)
+
+
+def test_an_edited_copy_of_another_file_is_not_taken_to_have_moved(study):
+    source = (
+        "def level(_, z): return read('a.txt') * 0 + (read('b.txt') if z < 0.06 else 0)"
+    )
+    save("a.txt", LOW)
+    for level in LOW, HIGH:
+        save("b.txt", level)
+        said = study(source)
+    assert "other data in a file (b.txt)" in said
+
+
+def test_an_edit_that_is_still_in_a_databases_log(study):
+    save("a.db", LOW)
+    with contextlib.closing(sqlite3.connect("a.db", isolation_level=None)) as db:
+        db.execute("pragma journal_mode=wal")
+        study("def level(*_): return query('a.db')")
+        db.execute("update t set a = ?", [HIGH])
+        assert "Passed over 400" in study("def level(*_): return query('a.db')")
+
+
 def test_a_file_that_comes_or_goes(study):
     source = "def level(*_): return sum(map(read, pathlib.Path('in').glob('*')))"
     save("in/a.txt", LOW)
@@ -174,6 +206,12 @@ def test_a_copy_of_the_project_is_judged_by_its_own_data(study, monkeypatch, end
     with tempfile.NamedTemporaryFile('w', dir='.', delete=False) as draft:
         print(z, file=draft)
     return read(pathlib.Path(draft.name).replace('scratch.txt')) / 2""",
+        """def level(_, z):
+    with contextlib.closing(sqlite3.connect('log.db')) as db, db:
+        db.execute('pragma synchronous = off')
+        db.execute('create table if not exists t (z)')
+        db.execute('insert into t values (?)', [bytes(5000)])
+    return 0.02""",
         """def level(*_):
     if not pathlib.Path('memo.txt').exists(): pathlib.Path('memo.txt').write_text('0.02')
     return read('memo.txt')""",
