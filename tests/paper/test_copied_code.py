@@ -1,6 +1,7 @@
 """Code that a page offers for copying is right on other data than its own, or stops."""
 
 import ast
+import functools
 import json
 import os
 import re
@@ -14,6 +15,7 @@ import numpy as np
 import oracles
 import pandas as pd
 import pytest
+from scipy import stats
 from test_recipes import PEOPLE, SAMPLE, Z, recipe  # noqa: F401
 
 import dtcode
@@ -37,57 +39,148 @@ def generator():
 # The Cox model
 
 
+REGIONS = pd.read_csv(oracles.DATA / "inputs" / "two_regions.csv")
+SOUTH = REGIONS[REGIONS.region == "South"]
+DATED = {"origin": "birth", "event": "diagnosis", "unit": "years"}
+DATED |= {"start": "2012-01-01", "end": "2019-12-31"}
+
+
+@pytest.fixture
+def cox_table(call):
+    def run(frame, names=COVARIATES, **options):
+        options = {"by": [], "n_resamples": 20, "rng": generator()} | options
+        return call("cox_table", frame, names, **options)
+
+    return run
+
+
 @pytest.mark.parametrize(
     "form",
     [
-        lambda table: table[COVARIATES],
-        lambda table: table[COVARIATES].astype({"treated": bool}),
-        lambda table: table[COVARIATES].convert_dtypes(),
-        lambda table: table[COVARIATES].to_numpy().tolist(),
+        lambda table: table,
+        lambda table: table.astype({"treated": bool}),
+        lambda table: table.convert_dtypes(),
+        lambda table: table.assign(treated=table.treated.map({0: "no", 1: "yes"})),
+        lambda table: table.astype({"treated": "category"}),
     ],
 )
-def test_cox_takes_covariates_in_any_form(call, form):
+def test_cox_takes_covariates_in_any_form(cox_table, form):
     table = PEOPLE.sample(frac=1, random_state=0)  # so a label is no position
-    sample = dtcode.read_sample(table)
-    _, (beta, _) = call("both_fits", sample, form(table), 5, generator())
-    assert beta == pytest.approx(WEIGHTED, abs=1e-4)
-    weights = pd.Series(dtcode.npmle(sample).weights, table.index)
-    assert call("cox", table.x, form(table), weights)[0] == pytest.approx(beta)
+    assert cox_table(form(table)).coefficient.tolist() == pytest.approx(WEIGHTED, abs=1e-4)
 
 
-@pytest.mark.parametrize("column", [PEOPLE.treated, Z[:, 0], Z[:, 0] == 1])
-def test_cox_takes_one_column(call, column):
-    expected, _ = call("weighted_cox", SAMPLE, Z[:, :1], 5, generator())
-    _, (beta, error) = call("both_fits", SAMPLE, column, 5, generator())
-    assert beta == pytest.approx(expected) and error.shape == (1,)
+def test_the_tables_columns_agree(cox_table):
+    (row,) = cox_table(PEOPLE, ["treated"], n_resamples=99).itertuples()
+    z = row.coefficient / row.standard_error
+    assert (row.Index, row.rows) == (
+        "treated",
+        len(PEOPLE),
+    ) and 0.1 < row.standard_error < 0.4
+    assert row.pvalue == pytest.approx(stats.chi2.sf(z**2, 1))
+    expected = row.coefficient + row.standard_error * np.array([-1.96, 0, 1.96])
+    assert np.log([row.low, row.hazard_ratio, row.high]) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("kind", [float, "Float64"])
-def test_a_missing_covariate_is_named(call, kind):
-    table = PEOPLE.assign(score=PEOPLE.score.astype(kind).mask(PEOPLE.index == 7))
-    with pytest.raises(AssertionError, match="A covariate is missing"):
-        call("both_fits", SAMPLE, table[COVARIATES], 5, generator())
-    table.loc[7, "x"] = np.nan  # in a row that is left out anyway, it does no harm
-    call("both_fits", dtcode.read_sample(table), table[COVARIATES], 5, generator())
+@pytest.mark.parametrize("by", [[], ["region"]])
+def test_a_frame_that_is_shuffled_and_has_gaps(cox_table, by):
+    gaps = REGIONS.assign(
+        score=REGIONS.score.mask(REGIONS.index % 50 == 7),
+        birth=REGIONS.birth.mask(REGIONS.index % 100 == 3),
+        region=REGIONS.region.mask(REGIONS.index == 11),
+    )
+    untidy = gaps.sort_values("patient").set_axis(np.arange(len(gaps)) % 9)
+    names = [*COVARIATES, "region"]
+    found, clean = (cox_table(f, names, by=by, **DATED) for f in (untidy, gaps.dropna()))
+    assert found.coefficient.tolist() == pytest.approx(clean.coefficient.tolist(), abs=1e-5)
+    assert set(found.rows) == {969}
 
 
-def test_covariates_that_belong_to_other_rows_are_refused(call, tmp_path):
-    table = PEOPLE.assign(x=PEOPLE.x.mask(PEOPLE.index >= len(PEOPLE) - 2), k=2)
-    table.to_csv(tmp_path / "a.csv", index=False)
-    for source, options, message in [
-        (table[1:], {}, "a row for each row that was read"),
-        (table, {"count": "k"}, "Repeat counted rows"),
-        (tmp_path / "a.csv", {}, "a frame, not a file"),
+def test_weights_within_regions_remove_a_false_effect(cox_table):
+    names, frame = [*COVARIATES, "north"], REGIONS.assign(north=REGIONS.region == "North")
+    pooled, within = (cox_table(frame, names, by=by, **DATED) for by in ([], ["region"]))
+    assert pooled.coefficient["north"] == pytest.approx(0.73, abs=0.005)
+    assert within.coefficient.tolist() == pytest.approx([0.72, -0.405, 0.12], abs=0.005)
+    assert within.low["north"] < 1 < within.high["north"]
+
+
+def test_the_weights_are_fitted_within_groups_in_every_resample(cox_table):
+    sizes = []
+
+    def fit(sample):
+        sizes.append(len(sample))
+        return dtcode.npmle(sample)
+
+    cox_table(REGIONS, by=["region"], fit=fit, **DATED)
+    assert np.reshape(sizes, (21, 2)).sum(axis=1).tolist() == [1000] * 21
+    assert len(set(sizes)) > 5
+
+
+def test_cox_stops_on_what_it_does_not_fit(call, cox_table):
+    with pytest.raises(TypeError, match="by"):
+        call("cox_table", PEOPLE, COVARIATES, n_resamples=20, rng=generator())
+    for frame, options, message in [
+        (PEOPLE.assign(k=2), {"count": "k"}, "Repeat counted rows"),
+        (PEOPLE, {"by": "treated"}, "list of names"),
+        (PEOPLE, {"names": "treated"}, "list of names"),
+        (PEOPLE, {"by": ["score"]}, "under 20 rows"),
+        (PEOPLE, {"n_resamples": 2}, "Raise n_resamples"),
+        (PEOPLE.astype({"score": str}), {}, "read as text"),
+        (PEOPLE.assign(treated="yes"), {}, "is constant"),
     ]:
-        sample = dtcode.read_sample(source, **options)
         with pytest.raises(AssertionError, match=message):
-            call("both_fits", sample, table[COVARIATES], 5, generator())
+            cox_table(frame, **options)
+
+
+# A period that the data do not fill
+
+
+def test_every_recipe_stops_on_an_empty_end(call, cox_table):
+    late = SOUTH[SOUTH.diagnosis >= "2014"]
+    sample = dtcode.read_sample(late, **DATED)
+    fit, how = dtcode.npmle(sample), {"n_resamples": 20, "rng": generator()}
+    test = dtcode.ignorability_test(sample, n_resamples=9, rng=0)
+    stops = functools.partial(pytest.raises, AssertionError, match="has 0 events")
+    for recipe_of in [
+        functools.partial(cox_table, late, **DATED),
+        functools.partial(call, "compare", sample, sample, **how),
+        functools.partial(call, "shrunk", test, 3.0),
+        functools.partial(call, "smooth", fit, [3.0], 1),
+        functools.partial(call, "median_if", fit, 0),
+        functools.partial(call, "quantile_if", fit, 0.5),
+    ]:
+        with stops():
+            recipe_of()
+        recipe_of(checked=["period"])
+    reports, reading, _ = call("outbreak", generator(), 3000, 63)
+    reading["end"] = "2024-03-13"
+    with stops():
+        call("nowcast", dtcode.read_sample(reports, **reading))
+    with stops():
+        call("by_weekday", reports, **how, **reading)
+
+
+def test_groups_from_different_periods_need_their_own(call, cox_table):
+    is_late = SOUTH.diagnosis >= "2016"
+    early, late = (dtcode.read_sample(SOUTH[k], **DATED) for k in (~is_late, is_late))
+    with pytest.raises(AssertionError, match="give each group its own"):
+        call("compare", early, late, 20, generator())
+    frame = SOUTH.assign(late=is_late)
+    with pytest.raises(AssertionError, match="give start and end as columns"):
+        cox_table(frame, by=["late"], **DATED)
+
+    frame["start"] = np.where(is_late, "2016-01-01", "2012-01-01")
+    frame["end"] = np.where(is_late, "2019-12-31", "2015-12-31")
+    own = DATED | {"start": "start", "end": "end"}
+    groups = (dtcode.read_sample(frame[k], **own) for k in (~is_late, is_late))
+    assert call("compare", *groups, 99, generator())[-1] > 0.05
+    table = cox_table(frame, by=["late"], **own)
+    assert table.low["treated"] < np.exp(0.7) < table.high["treated"]
 
 
 # The same in R
 
 
-def run_r(cli, table, flags="", identifier="person no."):
+def run_r(cli, table, flags="", identifier="person no.", changes=(), **saved_as):
     """Follow the page, with the changes that it names."""
     program = os.environ.get("DTCODE_RSCRIPT") or shutil.which("Rscript")
     if not program or subprocess.run([program, "-e", "library(survival)"]).returncode:
@@ -97,7 +190,9 @@ def run_r(cli, table, flags="", identifier="person no."):
         c.source for c in pages.read(pages.find("recipes")).cells if "```r" in c.source
     )
     command, lines = re.findall(r"```(?:bash|r)\n(.*?)```", text, re.S)
-    table.to_csv("mine.csv", index=False)
+    table.to_csv("mine.csv", index=False, **saved_as)
+    for old, new in changes:
+        command, lines = command.replace(old, new), lines.replace(old, new)
     words = [word.replace("patient", identifier) for word in shlex.split(command)[1:]]
     assert cli(*words, *flags.split(), "--n-resamples", 9)[0] == 0
     Path("fit.R").write_text(
@@ -111,6 +206,7 @@ def readers_table(identifier="person no."):
     rng = generator()
     table = PEOPLE.assign(weight=rng.normal(70, 9, len(PEOPLE)), id=1, rows=2, line=3)
     table[identifier] = [f"{k:04}" for k in rng.permutation(len(table))]
+    table["region"] = rng.choice(["East", "West"], len(table))
     table.loc[5, "u"] = np.nan
     return table
 
@@ -124,20 +220,22 @@ def as_dates(table):
     return dated, options | {"omit_outside": True}
 
 
-@pytest.mark.parametrize("identifier", ["patient", "person no."])
+@pytest.mark.parametrize(
+    ("identifier", "by"), [("patient", []), ("person no.", ["region"])]
+)
 @pytest.mark.parametrize("has_dates", [False, True])
-def test_the_r_lines_give_pythons_coefficients(cli, call, identifier, has_dates):
+def test_the_r_lines_give_pythons_coefficients(cli, cox_table, identifier, by, has_dates):
     table, options, flags = readers_table(identifier), {}, ""
     if has_dates:
         table, options = as_dates(table)
         flags = (
             "--origin born --event dx --start 2010-01-01 --end 2015-12-31 --omit-outside"
         )
-    done = run_r(cli, table, flags, identifier)
+    done = run_r(cli, table, flags, identifier, [] if by else [("--by region", "")])
     assert done.returncode == 0, done.stderr
-    sample = dtcode.read_sample(table, **options)
-    (plain, _), (weighted, _) = call("both_fits", sample, table[COVARIATES], 5, generator())
-    assert len(sample) < len(table) and abs(plain[0] - weighted[0]) > 0.05
+    weighted = cox_table(table, by=by, **options).coefficient.tolist()
+    plain = cox_table(table, fit=dtcode.ecdf, **options).coefficient.tolist()
+    assert abs(plain[0] - weighted[0]) > 0.05
     assert list(map(float, done.stdout.split()[2:])) == pytest.approx(weighted, abs=1e-6)
 
 
@@ -146,15 +244,27 @@ def test_the_r_lines_give_pythons_coefficients(cli, call, identifier, has_dates)
     [
         ({"person no.": "same"}, "", "An identifier repeats"),
         ({"person no.": lambda t: "=" + t["person no."]}, "", "is not in your file"),
-        ({"score": lambda t: t.score.mask(t.index == 9)}, "", "missing values"),
-        ({"treated": lambda t: t.treated.map({0: "no", 1: "yes"})[20:]}, "", "missing"),
+        ({"score": lambda t: t.score.mask(t.index == 9)}, "", "missing: drop it in line 2"),
+        ({"treated": lambda t: t.treated.map({0: "no", 1: "yes"})[20:]}, "", "is missing"),
         ({"k": 2}, "--count k", "Export without"),
-        ({}, "--by treated", "Export without"),
     ],
 )
 def test_the_r_lines_stop(cli, change, flags, message):
     done = run_r(cli, readers_table().assign(**change), flags)
     assert done.returncode and message in done.stderr and not done.stdout
+
+
+def test_the_r_lines_lead_through_a_file_with_semicolons(cli, cox_table):
+    table, changes = readers_table(), []
+    for message, change in [
+        ("change separator, in line 3", ('separator <- ","', 'separator <- ";"')),
+        ("change decimal, in line 4", ('decimal <- "."', 'decimal <- ","')),
+    ]:
+        assert message in run_r(cli, table, changes=changes, sep=";", decimal=",").stderr
+        changes.append(change)
+    done = run_r(cli, table, changes=changes, sep=";", decimal=",")
+    expected = cox_table(table, by=["region"]).coefficient.tolist()
+    assert list(map(float, done.stdout.split()[2:])) == pytest.approx(expected, abs=1e-6)
 
 
 # The other recipes
@@ -313,6 +423,15 @@ def test_the_paragraph_of_a_saved_result(cli, paragraph):
         assert fact in text
     found = json.loads(cli("test", file, *flags.split(), "--checked", "period")[1])
     assert "looked into and set aside: period." in paragraph(found)
+
+
+def test_the_paragraph_asks_for_one_group(cli, paragraph):
+    file = oracles.DATA / "inputs" / "two_regions.csv"
+    flags = [word for name, value in DATED.items() for word in (f"--{name}", value)]
+    saved = cli("test", file, *flags, "--by", "region", "--n-resamples", 99, "--json")[1]
+    with pytest.raises(AssertionError, match=re.escape('one group, as r["groups"][0]')):
+        paragraph(json.loads(saved))
+    assert "We used 500 cases" in paragraph(json.loads(saved)["groups"][0])
 
 
 def test_the_paragraph_never_says_that_p_is_zero(paragraph):

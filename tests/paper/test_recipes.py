@@ -1,6 +1,7 @@
 """The recipes, as the page has them, against R and against exact answers."""
 
 import ast
+import warnings
 
 import numpy as np
 import oracles
@@ -28,19 +29,22 @@ def recipe():
     return names
 
 
+def coefficients(recipe, frame, names=("treated", "score"), **options):
+    options = {"by": [], "n_resamples": 20, "rng": np.random.default_rng(0)} | options
+    return recipe["cox_table"](frame, list(names), **options).coefficient.tolist()
+
+
 def test_cox_agrees_with_r(recipe):
     plain, _ = recipe["cox"](SAMPLE.x, Z, np.ones(len(Z)))
     assert plain == pytest.approx([0.5983486, -0.3925823], abs=1e-6)
-    weighted, _ = recipe["weighted_cox"](SAMPLE, Z, 5, np.random.default_rng(0))
-    assert weighted == pytest.approx([0.6944215, -0.4695491], abs=1e-4)
+    assert coefficients(recipe, PEOPLE, fit=dtcode.ecdf) == pytest.approx(plain)
+    assert coefficients(recipe, PEOPLE) == pytest.approx([0.6944215, -0.4695491], abs=1e-4)
 
 
 @pytest.mark.filterwarnings("ignore::dtcode.ReadingWarning")
 def test_covariates_follow_the_rows_of_a_frame_with_gaps(recipe):
     frame = pd.concat([PEOPLE[:2].assign(x=np.nan), PEOPLE])  # its index repeats, too
-    sample, z = dtcode.read_sample(frame), frame[["treated", "score"]].to_numpy()
-    _, (weighted, _) = recipe["both_fits"](sample, z, 5, np.random.default_rng(0))
-    assert weighted == pytest.approx([0.6944215, -0.4695491], abs=1e-4)
+    assert coefficients(recipe, frame) == pytest.approx([0.6944215, -0.4695491], abs=1e-4)
 
 
 def test_cox_with_ties_and_weights_maximises_its_likelihood(recipe):
@@ -69,7 +73,12 @@ def aids(real):
 
 
 def test_cox_agrees_with_r_on_the_aids_data(recipe, aids):
-    (plain, _), (weighted, _) = recipe["both_fits"](*aids, 5, np.random.default_rng(0))
+    frame = paper.dataset_table("aids_transfusion")
+    frame[["young", "middle"]] = aids[1]
+    plain, weighted = (
+        coefficients(recipe, frame, ["young", "middle"], fit=fit)
+        for fit in (dtcode.ecdf, dtcode.npmle)
+    )
     assert plain == pytest.approx([1.143735, -0.150857], abs=2e-6)
     assert weighted == pytest.approx([2.093477, -0.749300], abs=2e-6)
 
@@ -77,7 +86,8 @@ def test_cox_agrees_with_r_on_the_aids_data(recipe, aids):
 def test_cox_converges_on_every_resample_of_the_aids_data(recipe, aids):
     sample, z = aids
 
-    def distance_left(fit, rows):
+    def distance_left(resample, rows):
+        fit = dtcode.npmle(resample)
         try:
             beta, _ = recipe["cox"](fit.sample.x, z[rows], fit.weights)
         except dtcode.NoAnswerError:
@@ -98,15 +108,23 @@ def test_cox_refuses_a_likelihood_with_no_maximum(recipe):
     assert in_days * [1, 1e4] == pytest.approx([0.5983486, -0.3925823], abs=1e-6)
 
 
-def test_cox_falls_back_on_the_linked_range(recipe):
-    x, u, v = (np.append(a, b) for a, b in [(SAMPLE.x, 99), (SAMPLE.u, 98), (SAMPLE.v, 99)])
-    sample, z = dtcode.Sample(x, u, v), np.vstack([Z, [0, 0]])
-    part = sample.within(*sample.linked_range())
-    with pytest.warns(UserWarning, match=f"linked range.* {len(part)} of {len(x)} rows"):
-        _, (beta, _) = recipe["both_fits"](sample, z, 5, np.random.default_rng(0))
-    assert beta == pytest.approx(
-        recipe["cox"](part.x, z[part.rows], dtcode.npmle(part).weights)[0]
-    )
+def test_cox_stops_without_an_npmle(recipe):
+    stray = pd.DataFrame([{"x": 14, "u": 13, "v": 19, "treated": 0, "score": 0}])
+    frame = pd.concat([PEOPLE, stray])
+    with pytest.raises(
+        dtcode.NoAnswerError, match="fit=dtcode.loglinear_fit. That assumes"
+    ):
+        coefficients(recipe, frame)
+    weights = dtcode.loglinear_fit(dtcode.read_sample(frame)).weights
+    expected, _ = recipe["cox"](frame.x, frame[["treated", "score"]], weights)
+    assert coefficients(recipe, frame, fit=dtcode.loglinear_fit) == pytest.approx(expected)
+
+
+def test_cox_stops_if_most_resamples_have_no_npmle(recipe):
+    x = np.arange(30.0)
+    chain = pd.DataFrame({"x": x, "u": x - 1, "v": x + 1, "treated": x % 2})
+    with pytest.raises(dtcode.NoAnswerError, match="fit=dtcode.loglinear_fit"):
+        coefficients(recipe, chain, ["treated"])
 
 
 def test_undoing_a_trend(recipe):
@@ -122,7 +140,8 @@ def test_undoing_a_trend(recipe):
 def test_the_shrunk_estimate_is_the_one_that_was_measured(recipe):
     def source(name):
         cells = (c.source for c in pages.read(pages.find(name)).cells)
-        return ast.dump(ast.parse(next(c for c in cells if "def shrunk" in c)).body[0])
+        lines = ast.parse(next(c for c in cells if "def shrunk" in c)).body[0].body
+        return [text for text in map(ast.unparse, lines) if not text.startswith("heed")]
 
     assert source("recipes") == source("after_the_test")
     test = dtcode.ignorability_test(SAMPLE, n_resamples=99, rng=0)
@@ -173,6 +192,37 @@ def test_the_nowcast_is_the_chain_ladder(recipe):
     assert totals.expected.tolist()[::-1] == pytest.approx(expected, abs=1e-3)
 
 
+def test_one_npmle_for_each_weekday_mends_the_mean(recipe):
+    rng = np.random.default_rng(1)
+    reports, reading, truth = recipe["outbreak"](rng, 200_000, 63)
+    single = dtcode.npmle(dtcode.read_sample(reports, **reading)).mean()
+    table = reports.value_counts().reset_index().sample(frac=1, random_state=0)
+    how = {"n_resamples": 5, "rng": rng, "count": "count"}
+    mass, (mean, low, high) = recipe["by_weekday"](table, **how, **reading)
+    assert single / truth < 0.975 and mean == pytest.approx(truth, rel=0.01)
+    assert mass.sum() == pytest.approx(1) and low < mean < high
+    for change, message in ({"unit": "weeks"}, "in days"), ({"end": "report"}, "one end"):
+        with pytest.raises(AssertionError, match=message):
+            recipe["by_weekday"](table, **how, **reading | change)
+
+
+def test_the_weekdays_of_the_real_data_agree_with_one_npmle(recipe, real):
+    sample, end = real["childhood_cancer"].within(high=2500), pd.Timestamp("2003-12-31")
+    born = end - pd.to_timedelta(sample.v, "D")
+    frame = pd.DataFrame({"born": born, "found": born + pd.to_timedelta(sample.x, "D")})
+    reading = {
+        "origin": "born",
+        "event": "found",
+        "start": "1999-01-01",
+        "end": str(end.date()),
+    }
+    with warnings.catch_warnings(action="ignore"):  # of lost resamples
+        _, (_, low, high) = recipe["by_weekday"](
+            frame, n_resamples=50, rng=np.random.default_rng(0), **reading
+        )
+    assert low < dtcode.npmle(sample).mean() < high
+
+
 def test_the_comparison_sees_a_difference_but_not_a_bias(recipe):
     rng = np.random.default_rng(0)
     flat, biased, other = (
@@ -188,7 +238,7 @@ def test_lost_resamples_are_not_passed_over(recipe):
     x = np.arange(18.0)
     with pytest.raises(ValueError, match="Most resamples"):
         recipe["bootstrap"](
-            lambda fit, rows: 0,
+            lambda resample, rows: dtcode.npmle(resample),
             dtcode.Sample(x, x - 1, x + 1),
             20,
             np.random.default_rng(0),
