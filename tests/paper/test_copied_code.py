@@ -48,7 +48,7 @@ DATED |= {"start": "2012-01-01", "end": "2019-12-31"}
 @pytest.fixture
 def cox_table(call):
     def run(frame, names=COVARIATES, **options):
-        options = {"by": [], "n_resamples": 20, "rng": generator()} | options
+        options = {"by": [], "n_resamples": 20, "rng": 0} | options
         return call("cox_table", frame, names, **options)
 
     return run
@@ -61,7 +61,11 @@ def cox_table(call):
         lambda table: table.astype({"treated": bool}),
         lambda table: table.convert_dtypes(),
         lambda table: table.assign(treated=table.treated.map({0: "no", 1: "yes"})),
-        lambda table: table.astype({"treated": "category"}),
+        lambda table: table.assign(treated=pd.Categorical(table.treated, [7, 0, 1])),
+        lambda table: table.set_index(["treated", "score"], drop=False),
+        lambda table: pd.concat(
+            [table.astype({"treated": str}), table[:9].assign(treated="")]
+        ),
     ],
 )
 def test_cox_takes_covariates_in_any_form(cox_table, form):
@@ -124,7 +128,9 @@ def test_cox_stops_on_what_it_does_not_fit(call, cox_table):
         (PEOPLE, {"names": "treated"}, "list of names"),
         (PEOPLE, {"by": ["score"]}, "under 20 rows"),
         (PEOPLE, {"n_resamples": 2}, "Raise n_resamples"),
-        (PEOPLE.astype({"score": str}), {}, "read as text"),
+        (PEOPLE.astype({"score": str}), {}, "score has over 20 levels"),
+        (PEOPLE.assign(score=pd.to_datetime(PEOPLE.index)), {}, "Make it numbers"),
+        (PEOPLE.assign(score=np.nan), {}, "Every row lacks a covariate"),
         (PEOPLE.assign(treated="yes"), {}, "is constant"),
     ]:
         with pytest.raises(AssertionError, match=message):
@@ -246,6 +252,16 @@ def test_the_r_lines_give_pythons_coefficients(cli, cox_table, identifier, by, h
         ({"person no.": lambda t: "=" + t["person no."]}, "", "is not in your file"),
         ({"score": lambda t: t.score.mask(t.index == 9)}, "", "missing: drop it in line 2"),
         ({"treated": lambda t: t.treated.map({0: "no", 1: "yes"})[20:]}, "", "is missing"),
+        (
+            {"treated": lambda t: t.treated.astype(str).mask(t.index == 9, "#N/A")},
+            "",
+            "missing",
+        ),
+        (
+            {"treated": lambda t: t.treated.astype(str).mask(t.index == 9, "?")},
+            "",
+            "holds text",
+        ),
         ({"k": 2}, "--count k", "Export without"),
     ],
 )
@@ -288,10 +304,12 @@ def test_the_other_recipes_stop_on_what_they_do_not_fit(call):
         dtcode.read_sample(dtcode.example_file(), **dates, unit=k)
         for k in ("days", "years")
     )
+    whole = dtcode.Sample(*np.floor([SAMPLE.x, SAMPLE.u, SAMPLE.v]))
     right = dtcode.Sample(SAMPLE.x, v=SAMPLE.v)
     score = dtcode.ignorability_test(SAMPLE, process="score", n_resamples=9, rng=0)
     for message, *arguments in [
         ("one unit", "compare", days, years, 5, generator()),
+        ("dates or values alike", "compare", SAMPLE, whole, 5, generator()),
         ("Use the defaults", "shrunk", score, 1.0),
         ("positive bandwidth", "smooth", fit, [1.0], 0),
         ("no lower limit", "nowcast", SAMPLE),

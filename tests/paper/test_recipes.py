@@ -206,6 +206,12 @@ def test_one_npmle_for_each_weekday_mends_the_mean(recipe):
             recipe["by_weekday"](table, **how, **reading | change)
 
 
+def test_the_weekdays_need_a_period_that_is_longer_than_the_delays(recipe):
+    reports, reading, _ = recipe["outbreak"](np.random.default_rng(0), 10_000, 21)
+    with pytest.raises(AssertionError, match="too short to see the long delays"):
+        recipe["by_weekday"](reports, n_resamples=5, rng=0, **reading)
+
+
 def test_the_weekdays_of_the_real_data_agree_with_one_npmle(recipe, real):
     sample, end = real["childhood_cancer"].within(high=2500), pd.Timestamp("2003-12-31")
     born = end - pd.to_timedelta(sample.v, "D")
