@@ -24,6 +24,7 @@ def test_a_quartile_s_limits_invert_those_of_the_cdf(name):
     sample = oracles.reference(name)
     fit = dtcode.npmle(sample)
     low, high = fit.confidence_interval(fit.support, method="information")
+    low[-1] = high[-1] = 1  # there is no interval at the largest value, where the CDF is 1
     found = summarise(fit, 0.95)
     for key, q in QUARTILES.items():
         limits = fit.support[[np.argmax(high >= q), np.argmax(low >= q)]]

@@ -87,6 +87,7 @@ def test_a_mistake_in_a_trial_stops_the_page(name, monkeypatch):
         raise ValueError("planted")
 
     names = define(STUDIES[name], monkeypatch)
+    names["planned"] = None  # in the recipes, the first cell leaves it for the second
     monkeypatch.setattr(Windows, "index", mistake)  # beneath every fit and every test
     for cell in stored_studies.tagged(STUDIES[name], "simulation"):
         with pytest.raises(ValueError, match="planted"):

@@ -153,13 +153,14 @@ def measure(rng):
     "np.errstate": (
         "gave nan on a worker, but -9.0 here",
         """
-import numpy as np
+import warnings, numpy as np
 def measure(rng):
     try:
         return np.log(rng.random() - 0.3)
     except FloatingPointError:
         return -9.0
 #> meanwhile(lab.np.errstate(all="raise"))
+#> meanwhile(lab.warnings.catch_warnings(action="ignore", category=RuntimeWarning))
 """,
     ),
     "a library that is patched": (
