@@ -9,7 +9,8 @@ from . import _files
 
 NAME = "record.json"
 _FIELDS = {"format_version", "versions", "notebooks", "not_made"}
-_DAMAGED = OSError, ValueError, LookupError, TypeError, AttributeError
+# What reading may raise, if a file of JSON is missing or has another shape.
+DAMAGED = OSError, ValueError, LookupError, TypeError, AttributeError
 
 
 def write(folder: Path, record: dict[str, Any]) -> None:
@@ -24,7 +25,7 @@ def is_unchanged(folder: Path) -> bool:
         record = json.loads((folder / NAME).read_bytes())
         checksum = record.pop("checksum", None)  # releases up to 0.5.0 wrote none
         return record.keys() == _FIELDS and checksum in (None, _checksum(record))
-    except _DAMAGED:
+    except DAMAGED:
         return False
 
 
@@ -34,7 +35,7 @@ def vouched_for(folder: Path) -> dict[str, str]:
         pages = json.loads((folder / NAME).read_bytes())["notebooks"]
         listed = {name: page for page in pages for name in pages[page]["files"]}
         return {name: page for name, page in listed.items() if (folder / name).exists()}
-    except _DAMAGED:
+    except DAMAGED:
         return {}
 
 

@@ -13,8 +13,6 @@ from typing import Any
 
 from .. import _files, _record
 
-_DAMAGED = OSError, ValueError, LookupError, TypeError, AttributeError
-
 
 class Ledger:
     """The lists in one folder, as they were when this was made."""
@@ -25,7 +23,7 @@ class Ledger:
         self._files: dict[str, list[str]] = {}  # by page
         self._checksums: set[tuple[str, str]] = set()
         for path in sorted(folder.glob("*.ipynb")):
-            with contextlib.suppress(*_DAMAGED):
+            with contextlib.suppress(*_record.DAMAGED):
                 about = json.loads(path.read_bytes())["metadata"]
                 self._checksums.update(about["dtcode_checksums"].items())
                 page = about.get("dtcode_page", path.stem)
@@ -69,7 +67,7 @@ def _checksums(path: Path) -> list[str]:
         if path.suffix == ".ipynb":  # Jupyter may save one that was only opened
             cells: list[Any] = json.loads(contents)["cells"]
             contents = json.dumps(["".join(cell["source"]) for cell in cells]).encode()
-    except _DAMAGED:
+    except _record.DAMAGED:
         return ["unreadable"]
     # Git may change the line ends. Release 0.5.0 recorded those that it had written.
     plain = contents.replace(b"\r\n", b"\n")
