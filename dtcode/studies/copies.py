@@ -21,11 +21,10 @@ def copy(folder: Path, trials: dict[int, Row], old: Key, key: Key) -> None:
 def not_copied(folder: Path, keys: list[Key]) -> list[Key]:
     """Leave out of one design's keys those whose trials are under another of them."""
     copied = {key["copy_of"] for key in keys if "copy_of" in key}
-    return [
-        key
-        for key in keys
-        if _contents(folder, key) not in copied and not _was_copied_by_0_4(key, keys)
-    ]
+    left = [key for key in keys if not _was_copied_by_0_4(key, keys)]
+    if not copied:
+        return left
+    return [key for key in left if _contents(folder, key) not in copied]
 
 
 def _was_copied_by_0_4(key: Key, keys: list[Key]) -> bool:
