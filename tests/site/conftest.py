@@ -3,8 +3,11 @@ import re
 import pytest
 from browser import browse
 from oracles import ROOT
+from playwright.sync_api import expect
 
 from dtcode.reading import datasets
+
+expect.set_options(timeout=120_000)  # a busy machine can need more than the default 5 s
 
 
 @pytest.fixture(scope="session")

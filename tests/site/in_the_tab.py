@@ -21,6 +21,7 @@ needs_pyodide = pytest.mark.skipif(
 DTDA = datasets._SOURCES[0].format(name="")
 SITE = ROOT / "_build" / "html"
 PATIENCE = 900_000  # in milliseconds: it only ends a hang, and a busy machine is slow
+CODE_CELLS = "[...jupyterapp.shell.currentWidget.model.cells].filter(c => c.type == 'code')"
 
 
 def press_the_button(page, name):
@@ -108,17 +109,24 @@ def choose(tab, words):
     tab.locator(".lm-Menu-itemLabel").get_by_text(item, exact=True).click()
 
 
+def wait_until_idle(tab):
+    tab.wait_for_function(f"() => {CODE_CELLS}.every(c => c.executionState == 'idle')")
+
+
+def run_from_the_top(tab, act):
+    """Select the first cell of code, start a run with `act`, and wait for its end."""
+    tab.locator(".jp-CodeCell .cm-content").first.click()
+    tab.evaluate(f"() => {{ {CODE_CELLS}[0].executionCount = null }}")
+    act()
+    tab.wait_for_function(f"() => {CODE_CELLS}[0].executionCount")
+    wait_until_idle(tab)
+
+
 def run_all(tab, fails=False):
     """Return all that the cells print."""
-    cells = "[...jupyterapp.shell.currentWidget.model.cells].filter(c => c.type == 'code')"
-    tab.locator(".jp-CodeCell .cm-content").first.click()
-    tab.evaluate(f"() => {{ {cells}[0].executionCount = null }}")
-    choose(tab, "Run > Run All Cells")
-    tab.wait_for_function(
-        f"() => {cells}[0].executionCount && {cells}.every(c => c.executionState == 'idle')"
-    )
+    run_from_the_top(tab, lambda: choose(tab, "Run > Run All Cells"))
     text = " ".join(tab.locator(".jp-OutputArea-output").all_text_contents())
-    errors = f"() => {cells}.flatMap(c => c.outputs.toJSON()).filter(out => out.ename)"
+    errors = f"() => {CODE_CELLS}.flatMap(c => c.outputs.toJSON()).filter(o => o.ename)"
     assert bool(tab.evaluate(errors)) == fails, text[-2000:]
     return text
 
@@ -136,6 +144,7 @@ def download(tab, act):
 
 
 def download_results(tab):
+    wait_until_idle(tab)  # a page that is still running refuses
     name, contents = download(tab, lambda: choose(tab, instruction(tab, "Results")))
     assert name.endswith("_results.zip")
     with zipfile.ZipFile(io.BytesIO(contents)) as archive:

@@ -20,6 +20,7 @@ from in_the_tab import (
     replace,
     right_click,
     run_all,
+    run_from_the_top,
 )
 from playwright.sync_api import expect
 
@@ -66,8 +67,8 @@ def test_a_change_that_was_not_run(page):
     expect_status(tab, "before your last change")
     warned_download(tab, "your_data", STALE)
 
-    tab.locator(".jp-CodeCell .cm-content").first.click()
-    choose(tab, "Run > Run Selected Cell")  # which alone changes no result
+    # That cell alone changes no result.
+    run_from_the_top(tab, lambda: choose(tab, "Run > Run Selected Cell"))
     expect(tab.locator(".jp-CodeCell").first).not_to_have_class(re.compile("jp-mod-dirty"))
     expect_status(tab, "before your last change")
     warned_download(tab, "your_data", STALE)
@@ -127,8 +128,7 @@ def test_a_restart_and_then_one_cell(page, how):
         tab.locator(".jp-Dialog .jp-mod-accept").click()
     expect_status(tab, "before your last change")
     add_parameters(tab, "seed = 1")
-    tab.keyboard.press("Shift+Enter")
-    expect(tab.locator(".jp-InputPrompt", has_text="*")).to_have_count(0, timeout=PATIENCE)
+    run_from_the_top(tab, lambda: tab.keyboard.press("Shift+Enter"))
     expect_status(tab, "before your last change")
     warned_download(tab, "welcome", STALE)
 
@@ -136,9 +136,8 @@ def test_a_restart_and_then_one_cell(page, how):
 def test_cell_by_cell_and_then_cleared(page):
     tab = press_the_button(page, "book/welcome")
     add_cell(tab, "print(6 * 7)", is_first=True)
-    tab.locator(".jp-CodeCell .cm-content").first.click()
-    for _ in range(2):
-        tab.keyboard.press("Shift+Enter")
+    run_from_the_top(tab, lambda: tab.keyboard.press("Shift+Enter"))
+    tab.keyboard.press("Shift+Enter")
     expect_status(tab, "cell by cell. Before you download")
     expect(tab.locator("#book-status")).not_to_have_class("warning")
     warned_download(tab, "welcome", STALE)
