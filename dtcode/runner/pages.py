@@ -8,8 +8,6 @@ from typing import Any
 
 import jupytext
 
-from .._platform import versions as versions  # the pages of 0.3.0 import it from here
-
 _PACKAGE = Path(__file__).resolve().parents[1]
 # In a wheel the pages are inside the package; in a checkout they are beside it.
 SOURCE = _PACKAGE / "_source" if (_PACKAGE / "_source").is_dir() else _PACKAGE.parent

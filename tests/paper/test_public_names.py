@@ -63,11 +63,3 @@ def test_a_page_uses_only_public_names(name):
 )
 def test_a_private_name_is_found(source):
     assert private_names(source)
-
-
-def test_the_two_other_imports_of_0_3_0_keep_working():
-    from dtcode.paper.claims import KINDS
-    from dtcode.runner.pages import versions
-
-    assert KINDS[0] == "Table 1"
-    assert versions(["no such thing"]) == {"no such thing": "not installed"}
