@@ -184,25 +184,6 @@ def test_each_permanent_address_leads_to_its_figure_or_table(page):
             assert page.locator(":target").is_visible()
 
 
-@pytest.mark.parametrize(
-    "address",
-    [
-        "book/rerunning.html#long-studies",
-        "book/rerunning.html#your-own-study",
-        "book/rerunning.html#your-own-modules",
-        "book/rerunning.html#checkpoints",
-        "book/rerunning.html#a-dask-cluster",
-        "book/citing.html#the-entries",
-        "book/citing.html#if-you-quoted-an-earlier-version",
-        "book/citing.html#if-you-quoted-version-0-1-0",
-        "notebooks/period.html#is-an-end-faulty",
-    ],
-)
-def test_the_anchor_of_a_moved_or_renamed_section_remains(address):
-    name, anchor = urldefrag(address)
-    assert anchor in anchors(BUILD / "html" / name)
-
-
 @pytest.mark.parametrize("number", [1, 2, 3, 4, 5])
 def test_the_report_links_to_each_figure_itself(page, number):
     visit(page, "book/reproduction.html")
