@@ -95,5 +95,4 @@ def as_dict(whole: Calendar, used: Calendar, moved: Movement | None) -> dict[str
         "mean_range": list(moved.span) if moved else None,
         "rests_on": list(moved.farthest) if moved else [],
         "uneven_ends": ends,
-        "shorter_period": used.shorter_period() or None,
     }

@@ -8,7 +8,7 @@ import numpy as np
 import oracles
 import pandas as pd
 import pytest
-from wording import is_unsaid
+from wording import is_unsaid, suspect_ends
 
 import dtcode
 from dtcode import plotting
@@ -61,7 +61,8 @@ def test_leaving_out_the_faulty_dates_gives_the_right_result(
     cautions = stated["doubts"]
     assert next(iter(cautions)) == "period"
     side, date = advice.split()[:2]
-    assert stated["calendar"]["shorter_period"] == {side.removeprefix("--"): date}
+    beyond = np.datetime64(date) + np.timedelta64(-1 if side == "--start" else 1, "D")
+    assert suspect_ends(stated) == {side.removeprefix("--"): str(beyond)}
     assert not re.search(f"--start|--end|{date}", cautions["period"])
     assert is_unsaid("groups with --by", cautions.get("dependence"))
     found = run(file, f"{flags} {advice}")
@@ -145,8 +146,8 @@ def test_a_backlog_is_found_in_any_form(form, process):
     sample = dtcode.read_sample(table, **BACKLOG | options)
     found = dtcode.analyse(sample, n_resamples=9, seed=0, process=process).to_dict()
     assert "has 84 events" in found["doubts"]["period"]
-    start = "2024-01-31T18:00" if form is in_hours else "2024-02-01"
-    assert found["calendar"]["shorter_period"] == {"start": start}
+    last = "2024-01-31T17:59:59" if form is in_hours else "2024-01-31"
+    assert suspect_ends(found) == {"start": last}
 
 
 def test_periods_that_differ_by_row_are_not_checked():

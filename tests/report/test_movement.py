@@ -8,7 +8,7 @@ import numpy as np
 import oracles
 import pandas as pd
 import pytest
-from wording import is_unsaid
+from wording import is_unsaid, suspect_ends
 
 import dtcode
 from dtcode import plotting
@@ -37,7 +37,7 @@ def test_a_backlog_is_not_lost_among_weekends(run):
     shown, found = run("backlog_weekends.csv", flags)
     assert "The answer rests on the start of the period" in shown
     assert "only dates that you know were recorded differently" in found["doubts"]["period"]
-    assert found["calendar"]["shorter_period"] == {"start": "2024-02-02"}
+    assert suspect_ends(found) == {"start": "2024-02-01"}
     assert [each["kind"] for each in found["calendar"]["uneven_ends"]] == [
         "suspect",
         "weekly",
@@ -52,7 +52,7 @@ def test_a_period_that_ends_on_a_sunday(run):
     assert "a new run may give another figure" in shown
     assert "narrower groups will not help" in found["doubts"]["dependence"]
     calendar = found["calendar"]
-    assert (calendar["shorter_period"], calendar["rests_on"]) == (None, ["end"])
+    assert (suspect_ends(found), calendar["rests_on"]) == ({}, ["end"])
     # The greatest mean is what that shorter period gives.
     again = run("sunday.csv", f"{SUNDAY} --end 2024-03-04 --omit-outside")[1]
     expected = [mean(each)["estimate"] for each in (found, again)]
@@ -73,7 +73,7 @@ def test_the_movement_is_in_the_unit_of_x(run):
 def test_a_yearly_recess_is_no_fault(run):
     shown, found = run("recess.csv", f"{COURT} 2015-12-31")
     assert "lull comes round on the same dates in other years" in shown
-    assert found["calendar"]["shorter_period"] is None and "period" not in found["doubts"]
+    assert not suspect_ends(found) and "period" not in found["doubts"]
     assert mean(found)["low"] < 91.5 < mean(found)["high"]
 
 
@@ -81,7 +81,7 @@ def test_a_yearly_recess_is_no_fault(run):
 def test_in_under_two_years_a_season_gets_the_caution(run, end):
     shown, found = run("recess.csv", f"{COURT} {end}")
     assert "The counts do not show why" in found["doubts"]["period"]
-    assert found["calendar"]["shorter_period"] is None and is_unsaid(VOUCHES, shown)
+    assert not suspect_ends(found) and is_unsaid(VOUCHES, shown)
 
 
 def test_a_fault_that_could_be_a_season_is_mended_by_one_who_knows_it():
@@ -153,7 +153,7 @@ CATCH_UP = "--origin arose --event listed --count items --start 2011 --linked"
 def test_the_caution_names_no_cause_and_no_cut(run, cli, file, flags, expected):
     shown, found = run(file, f"{flags} --report report.html")
     assert "rows to be independent of one another" in found["doubts"]["period"]
-    assert found["calendar"]["shorter_period"]
+    assert suspect_ends(found)
     if expected:
         assert mean(found)["estimate"] == pytest.approx(expected, abs=0.05)
     page = Path("report.html").read_text("utf-8").partition("Options")[0]
@@ -179,9 +179,9 @@ def test_an_empty_end_is_named_before_dependence(run):
 
 
 def test_in_hours_the_last_day_is_checked(run):
-    end = run("last_day.csv", f"{HOURS} 2023-03-10")[1]["calendar"]["shorter_period"]["end"]
-    assert end == "2023-03-10T01:59:59"
-    found = run("last_day.csv", f"{HOURS} {end}")[1]
+    found = run("last_day.csv", f"{HOURS} 2023-03-10")[1]
+    assert suspect_ends(found) == {"end": "2023-03-10T02:00"}
+    found = run("last_day.csv", f"{HOURS} 2023-03-10T01:59:59")[1]
     assert "period" not in found["doubts"] and found["pvalue"] > 0.8
 
     dates = {"origin": "birth", "event": "dx", "start": "2023-03-01", "end": "2023-03-10"}

@@ -112,14 +112,6 @@ class Calendar:
             f"event{'' if seen == 1 else 's'}, where the fit expects {expected:,.0f}."
         )
 
-    def shorter_period(self) -> dict[str, str]:
-        """Give the "start" or the "end" that leaves out each "suspect" stretch."""
-        faults = (each for each in self.stretches if each.is_suspect)
-        return {
-            side: self.write(side, last + 1 if side == "start" else first - 1)
-            for side, first, last, *_ in faults
-        }
-
     def as_dict(self) -> dict[str, str | None]:
         """Write the first and last event, and the period. An open end is None."""
         start, end = self.period() or (-np.inf, np.inf)
