@@ -26,7 +26,7 @@ from .reading.datasets import DATASETS as DATASETS
 from .reading.datasets import DataUnavailableError as DataUnavailableError
 from .reading.datasets import example_file as example_file
 from .reading.datasets import load_dataset as load_dataset
-from .reading.options import read_sample as read_sample
+from .reading.samples import read_sample as read_sample
 from .report.analysis import Analysis as Analysis
 from .report.analysis import analyse as analyse
 from .studies.scenarios import Scenario as Scenario

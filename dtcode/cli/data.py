@@ -16,6 +16,8 @@ from ..reading.cautions import require_keys
 from ..reading.datasets import example_file
 from ..reading.options import FileOptions
 from ..reading.records import Records
+from ..reading.rows import read_rows
+from ..reading.samples import sample_of
 from ..report import export, groups, tables, words
 from ..report.analysis import analyse
 from ..report.comparison import Comparison, compare
@@ -41,7 +43,7 @@ def command_test(a: Namespace) -> int:
     reading = FileOptions(
         **{field.name: getattr(a, field.name) for field in fields(FileOptions)}
     )
-    records = reading.read(a.file)
+    records = read_rows(reading, a.file)
     options = {name: getattr(a, name) for name in (*_TEST_OPTIONS, *_MORE_OPTIONS)}
     seed = secrets.randbelow(10**9) if a.seed is None else a.seed
 
@@ -53,8 +55,9 @@ def command_test(a: Namespace) -> int:
         _show(a, f"{_meaning(a, records)}\n")
     results: groups.Results
     if a.by is None:
-        only = run(records, reading.sample(records))
-        results, comparison = {"": only}, None
+        only = run(records, sample_of(reading, records))
+        results = {"": only}
+        comparison = None
         _show(a, words.as_text(only))
     else:
         results, comparison = _test_groups(a, reading, records, run)
@@ -75,7 +78,7 @@ def _test_groups(
     results: dict[str, Findings | str] = {}
     for name in records.in_order(a.by, parts):
         try:
-            results[name] = run(parts[name], reading.sample(parts[name]))
+            results[name] = run(parts[name], sample_of(reading, parts[name]))
         except (ValueError, ArithmeticError) as error:
             results[name] = "\n".join([*explain(error, records.notes), str(error)])
             complain("error", f"group {name!r} could not be tested.")

@@ -224,7 +224,7 @@ class Sample:
         >>> dtcode.Sample.from_dates(born, diagnosed, "2010-01-01", "2010-12-31").u
         array([ 31., -59.])
         """
-        from ..reading.options import sample_from_dates
+        from ..reading.samples import sample_from_dates
 
         return sample_from_dates(
             {"origin": origin, "event": event, "start": start, "end": end},

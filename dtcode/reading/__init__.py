@@ -1,5 +1,5 @@
 """A file becomes a `Sample`.
 
-Start at `options`. It gets columns from `formats`, has `numbers` or `time` turn them into
-`records`, and looks in those for `cautions`.
+Start at `samples`. Its `options` say which columns to get from `formats`. `rows` has
+`numbers` or `time` turn those into `records`, and they are searched for `cautions`.
 """

@@ -13,6 +13,7 @@ from dtcode import ReadingWarning, read_sample
 from dtcode._notes import taking_notes
 from dtcode.reading.formats import files
 from dtcode.reading.options import FileOptions
+from dtcode.reading.rows import read_rows
 
 CLASSES = oracles.DATA / "inputs" / "classes.RData"
 WRITERS = {
@@ -35,7 +36,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Column 'u' is being ignored")
     ],
 )
 def test_r_classes_of_numbers(name, cells):
-    np.testing.assert_array_equal(FileOptions(v=name).read(CLASSES).v, cells)
+    np.testing.assert_array_equal(read_rows(FileOptions(v=name), CLASSES).v, cells)
 
 
 @pytest.mark.parametrize("name", ["period", "surv", "nested", "list", "novel", "day"])
@@ -63,7 +64,7 @@ def test_r_classes_of_dates():
         layout = FileOptions(
             origin=origin, event=event, end=end, truncation="right", **more
         )
-        rows = layout.read(CLASSES)
+        rows = read_rows(layout, CLASSES)
         return rows.x[:2].tolist(), rows.v[0]
 
     assert read("day", "madrid", "2020-12-31") == ([1, 1], 335)
@@ -72,8 +73,11 @@ def test_r_classes_of_dates():
 
 
 def test_r_groups_take_their_labels():
-    assert list(FileOptions(by="sex").read(CLASSES).groups("sex")) == ["male", "female"]
-    groups = FileOptions(by="big").read(CLASSES).groups("big")
+    assert list(read_rows(FileOptions(by="sex"), CLASSES).groups("sex")) == [
+        "male",
+        "female",
+    ]
+    groups = read_rows(FileOptions(by="big"), CLASSES).groups("big")
     assert list(groups) == ["9007199254740993", "-2", "(missing)"]
 
 
@@ -110,7 +114,7 @@ def test_dates_whatever_their_display(
     path = tmp_path / f"a.{suffix}"
     table = pd.DataFrame({"a": [origin, origin, nan], "b": [event, origin, event]})
     WRITERS[suffix](table.astype(float), path, variable_format={"a": shown, "b": shown})
-    rows = FileOptions(**DATED, end=end).read(path)
+    rows = read_rows(FileOptions(**DATED, end=end), path)
     np.testing.assert_array_equal([rows.x, rows.v], [[x, 0, nan], [v, v, nan]])
     assert rows.unit == unit
 
