@@ -26,6 +26,9 @@ import numpy as np
 
 from .modules import is_own, own_modules
 
+# Stored keys know `read_sample` by the module in which it was released.
+_RELEASED_IN = {"dtcode.reading.samples": "dtcode.reading.options"}
+
 
 class Variables:
     """The ``roots``, and all of the reader's variables that they lead to.
@@ -127,7 +130,7 @@ class Variables:
         home = getattr(value, "__globals__", {}).get("__name__")
         is_written_here = home == "__main__" or home in self._modules
         if is_library(value.__module__) and not is_written_here:
-            return [value.__module__, value.__qualname__, _closure(value)]
+            return [stored_module(value), value.__qualname__, _closure(value)]
         if isinstance(value, type):
             return [value.__bases__, attributes(value)]
         code = value.__code__
@@ -157,6 +160,11 @@ def changed(before: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
     """Name the variables whose fingerprints differ, or else those that came or went."""
     differing = [name for name in now if name in before and before[name] != now[name]]
     return differing or sorted(before.keys() ^ now.keys())
+
+
+def stored_module(value: FunctionType | type) -> str:
+    """Name the module of a library's function or class, as stored keys do."""
+    return _RELEASED_IN.get(value.__module__, value.__module__)
 
 
 def _hash(texts: list[Any]) -> str:

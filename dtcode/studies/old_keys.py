@@ -97,7 +97,7 @@ class _Walk:
     def parts_of_code(self, value: FunctionType | type) -> list[Any]:
         closure = [cell.cell_contents for cell in getattr(value, "__closure__", None) or ()]
         if self.is_library(value.__module__):
-            return [value.__module__, value.__qualname__, closure]
+            return [identity.stored_module(value), value.__qualname__, closure]
         if isinstance(value, type):
             return [value.__bases__, identity.attributes(value)]
         names = identity.names(value.__code__, "LOAD_GLOBAL", "LOAD_NAME")

@@ -469,3 +469,10 @@ def test_a_wrapper_that_takes_anothers_name_hides_no_setting(reader, study, sour
         start += "def below(z, level): return z < level\n"
         said.append(study(reader.run(start + source + TRIAL)["trial"]))
     assert said[1] == "Reused 200 of 200 trials.\n" and said[2].startswith("Passed over")
+
+
+def test_a_public_name_that_has_moved_keeps_the_fingerprints_of_0_5_0():
+    reader = dtcode.read_sample
+    found = identity.Variables({"read_sample": reader}).fingerprints
+    assert found == {"read_sample": "51a46a0852d1d4e4"}
+    assert old_keys.code(reader) == "7b1db3fba1cb6058e9520e714d95fd77"
