@@ -36,6 +36,7 @@ class Caution(NamedTuple):
 
 
 Note = str | Caution
+Found = tuple[str, str] | None  # what a check saw, and what to do about it
 _taken: ContextVar[list[Note]] = ContextVar("taken")
 _is_quiet = ContextVar("is_quiet", default=False)
 

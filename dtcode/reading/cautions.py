@@ -1,4 +1,4 @@
-"""Every check for data that are valid, but may not mean what they seem to.
+"""The checks for data that are valid, but may not mean what they seem to.
 
 To add one, write a function and list it in `CHECKS`, at the end of this file. It returns
 what it saw and what to do about that, or None. Python, the notebook, the report and the
@@ -14,19 +14,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _arguments
-from .._notes import Caution, Note, note
+from .._notes import Caution, Found, note
 from .._typing import Ints
-from .._wording import option, spelt, switch
-from ..estimation.sample import Sample
-from ..inference.dependence import Dependence
-from ..inference.edges import coarse_step, suspected_rounding
-from . import suspects
+from .._wording import option, switch
+from . import assumptions, suspects
 from .records import Records
 from .time.dates import Timeline
 from .time.periods import MONTHS_IN, Grain, months_apart, shared_day_of_month
 from .time.spellings import EPOCHS
 
-Found = tuple[str, str] | None
 Stage = Literal["dates", "file", "group", "sample"]
 _CENSORING = (
     "Every x is taken as exact. If some are censored, all the results are wrong, and "
@@ -260,50 +256,6 @@ def days_in_utc(time: Timeline) -> Found:
     )
 
 
-def uneven_period(sample: Sample, _: Dependence | None) -> Found:
-    """Look for an end of the period that is empty, thin or piled up."""
-    if not (calendar := sample.calendar):
-        return None
-    seen = [calendar.describe(each) for each in calendar.stretches if not each.comes_round]
-    if not seen:
-        return None
-    # Counts cannot show a cause, and a period that is chosen from them often does harm.
-    return (
-        f"{' '.join(seen)} The counts do not show why. The analysis takes recording to be "
-        "steady, and the rows to be independent of one another.",
-        "Leave out only dates that you know were recorded differently.",
-    )
-
-
-def empty_edges(sample: Sample, _: Dependence | None) -> Found:
-    """Look for rounding that was not declared."""
-    if not (step := suspected_rounding(sample)):
-        return None
-    return (
-        f"The data look rounded to steps of {step:g}: too few rows lie on the edges of "
-        "their windows. That can fake a bias, and dependence too.",
-        f"If they were rounded, run again with {option('rounded', step)}.",
-    )
-
-
-def dependent(sample: Sample, kendall: Dependence | None) -> Found:
-    """Look for more than a slight dependence between x and its limits."""
-    if kendall is None or kendall.grade in ("none", "slight"):
-        return None
-    if sample.may_be_rounded and (step := coarse_step(sample)):
-        return kendall.describe(), f"Rounding can fake this: see {option('rounded', step)}."
-    if sample.calendar and any(each.comes_round for each in sample.calendar.stretches):
-        return kendall.describe(), (
-            "The calendar's rhythm can fake this. If that is the cause, testing narrower "
-            "groups will not help: you need a model of how the events vary with the date."
-        )
-    groups = spelt("Try narrower groups with --by", "Test narrower groups")
-    remedy = f"{groups}, or use a method for dependent truncation."
-    if sample.calendar:
-        remedy += " Weekends or seasons can fake this too, and groups do not cure that."
-    return kendall.describe(), remedy
-
-
 def _is_tabulated(rows: Records) -> bool:
     """Tell whether no row repeats, though single cases would often coincide."""
     x, value, window = rows.x, _alike(rows.x), _alike(rows.u, rows.v)
@@ -359,9 +311,9 @@ CHECKS = [
     Check("censoring", "group", pile_up),
     Check("counts", "group", running_totals),
     Check(None, "group", added_together),
-    Check("period", "sample", uneven_period),
-    Check("rounding", "sample", empty_edges),
-    Check("dependence", "sample", dependent),
+    Check("period", "sample", assumptions.uneven_period),
+    Check("rounding", "sample", assumptions.empty_edges),
+    Check("dependence", "sample", assumptions.dependent),
 ]
 
 
@@ -370,27 +322,6 @@ def require_keys(keys: Iterable[str]) -> None:
     known = dict.fromkeys(check.key for check in CHECKS if check.key)
     for key in keys:
         _arguments.choice(option("checked"), key, known)
-
-
-def with_empty_ends(sample: Sample) -> Sample:
-    """Add the caution about the period if an end is empty, and so is worth a fit."""
-    if not (sample.calendar and sample.calendar.has_long_empty_end()):
-        return sample
-    found = uneven_period(sample, None)
-    return sample.with_note(Caution("period", *found)) if found else sample
-
-
-def reconciled(notes: list[Note]) -> list[Note]:
-    """Put the period before a dependence, which uneven recording can fake."""
-    if not any(isinstance(each, Caution) and each.key == "period" for each in notes):
-        return notes
-    remedy = "Uneven recording can fake this, so look into the period first."
-    return [
-        each._replace(remedy=remedy)
-        if isinstance(each, Caution) and each.key == "dependence"
-        else each
-        for each in notes
-    ]
 
 
 def run(stage: Stage, *evidence: Any) -> None:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .. import _arguments
 from .._notes import note, taking_notes, warn_of
 from ..estimation.sample import Sample
-from . import cautions
+from . import assumptions, cautions
 from .formats.frames import column_of
 from .options import FileOptions
 from .records import Records
@@ -107,7 +107,7 @@ def read_sample(
     array([57., 62.])
     """
     reading = FileOptions(**{k: given for k, given in locals().items() if k != "source"})
-    sample = cautions.with_empty_ends(sample_of(reading, read_rows(reading, source)))
+    sample = assumptions.with_empty_ends(sample_of(reading, read_rows(reading, source)))
     warn_of(sample.notes)
     return sample
 
@@ -132,7 +132,9 @@ def sample_from_dates(
             nan_policy = "omit"
         outside = how["omit_outside"]
         sample = Sample(x, u, v, nan_policy=nan_policy, lines=lines, omit_outside=outside)
-    sample = cautions.with_empty_ends(sample.as_read(notes, unit, calendar, _changed(how)))
+    sample = assumptions.with_empty_ends(
+        sample.as_read(notes, unit, calendar, _changed(how))
+    )
     warn_of(sample.notes)
     return sample
 

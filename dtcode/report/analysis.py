@@ -21,7 +21,7 @@ from ..inference.ignorability import ignorability_test
 from ..inference.loglinear import MOST_DEGREE
 from ..inference.result import IgnorabilityResult
 from ..inference.semiparametric import SemiparametricFit
-from ..reading import cautions
+from ..reading import assumptions, cautions
 from . import decide, ends, export, reliability, scope, words
 from .family import Family, fit_family
 from .findings import Findings
@@ -231,7 +231,7 @@ def analyse(
     linking_would_help = bool((lost or not fit) and not linked and offer_linked(sample))
     listed = unchecked(taken, keys)
     set_aside = [each for each in (*_of_reading(sample), *taken) if each not in listed]
-    listed = cautions.reconciled(listed)
+    listed = assumptions.reconciled(listed)
     return Analysis(
         sample=sample,
         result=result,
