@@ -9,6 +9,7 @@ from pathlib import Path
 
 from . import checkpoints
 from .checkpoints import Checkpoint, Key, Row, digest
+from .old_forms import was_copied_by_0_4
 
 
 def copy(folder: Path, trials: dict[int, Row], old: Key, key: Key) -> None:
@@ -21,17 +22,10 @@ def copy(folder: Path, trials: dict[int, Row], old: Key, key: Key) -> None:
 def not_copied(folder: Path, keys: list[Key]) -> list[Key]:
     """Leave out of one design's keys those whose trials are under another of them."""
     copied = {key["copy_of"] for key in keys if "copy_of" in key}
-    left = [key for key in keys if not _was_copied_by_0_4(key, keys)]
+    left = [key for key in keys if not was_copied_by_0_4(key, keys)]
     if not copied:
         return left
     return [key for key in left if _contents(folder, key) not in copied]
-
-
-def _was_copied_by_0_4(key: Key, keys: list[Key]) -> bool:
-    """Tell whether 0.4.0 copied a key of 0.3.0, to the same key with more fields."""
-    if "variables" in key or "state" in key:
-        return False
-    return any("state" in other and key.items() <= other.items() for other in keys)
 
 
 def _contents(folder: Path, key: Key) -> str:

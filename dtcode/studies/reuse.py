@@ -3,13 +3,14 @@
 import collections
 import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from .._wording import some_of
 from . import checkpoints, copies, identity, modules
 from .checkpoints import Checkpoint, Key, digest
 from .datafiles import DataFiles, StudyFiles
+from .old_forms import OldForm, is_older, remarks, with_revision
 
 _MUST_AGREE = ("seed", "n_resamples", "test", "revision", "variables", "behaviour")
 _CAUSES = {  # for the message only
@@ -38,12 +39,9 @@ class Folder:
         self.files = StudyFiles(self.path)
         self._tally = _Tally(os.fspath(path))
 
-    def has_trials_of_0_3(self, design: str, seed: int) -> bool:
-        """Tell whether that release's `run_study` left some that are not yet copied."""
-        return any(
-            key["seed"] == seed and "code" in key and "state" not in key
-            for key in self._keys[_subject({"design": design})]
-        )
+    def keys_of(self, design: str) -> list[Key]:
+        """List a design's stored keys, less those that were copied."""
+        return self._keys[_subject({"design": design})]
 
     def has(self, key: Key) -> bool:
         """Tell whether some stored key agrees with this one in all of its fields."""
@@ -57,13 +55,9 @@ class Folder:
         key: Key,
         variables: identity.Variables | None,
         files: DataFiles | None,
-        old_code: str | None,
-        old_state: Callable[[], str],
+        old_form: OldForm,
     ) -> Checkpoint:
-        """Gather the trials that fit a key, and any ``variables`` and ``files``.
-
-        The last two arguments come from `old_keys`, for the keys of earlier releases.
-        """
+        """Gather the trials that fit a key, and any ``variables`` and ``files``."""
         if variables:
             key = key | {"variables": variables.fingerprints}
         store = Checkpoint(self.path, key, files)
@@ -72,13 +66,12 @@ class Folder:
         seen = files.seen() if files else {}
         for old in self._keys[_subject(key)]:
             trials = checkpoints.load(self.path, old)
-            if misfit := _misfit(old, key, files, old_code, old_state):
+            if misfit := _misfit(old, key, files, old_form):
                 self._tally.pass_over(len(trials), *misfit)
             elif trials:
                 store.trials |= trials
-                if _is_older(old, key):
-                    self._tally.has_0_3 |= "state" not in old
-                if _is_older(old, key) or (seen and "files" not in old):
+                self._tally.remarks.update(remarks(old, key))
+                if is_older(old, key) or (seen and "files" not in old):
                     copies.copy(self.path, trials, old, key | {"files": seen})
         if variables and store.trials:
             self._tally.opaque |= variables.opaque
@@ -95,22 +88,13 @@ def _subject(key: Key) -> str:
     return digest([key.get("design"), key.get("scenario")])
 
 
-def _is_older(old: Key, key: Key) -> bool:
-    """Tell whether ``old`` describes the reader's code as an earlier release did."""
-    return "variables" in key and "variables" not in old
-
-
 def _misfit(
-    old: Key,
-    key: Key,
-    files: DataFiles | None,
-    old_code: str | None,
-    old_state: Callable[[], str],
+    old: Key, key: Key, files: DataFiles | None, old_form: OldForm
 ) -> tuple[str, list[str]] | None:
     """Say why an ``old`` key does not fit, with the names of what changed."""
     if edited := modules.edited(old.get("sources", {})):
         return f"an earlier source of {min(edited)}", []
-    field = _difference(old, key, old_code, old_state)
+    field = _difference(old, key, old_form)
     # An edited file may show in the first trials too, and is then the cause to name.
     if field in (None, "behaviour") and files and "files" in old:
         edited = files.changed(old["files"])
@@ -123,20 +107,15 @@ def _misfit(
     return _CAUSES[field], []
 
 
-def _difference(
-    old: Key, key: Key, old_code: str | None, old_state: Callable[[], str]
-) -> str | None:
+def _difference(old: Key, key: Key, old_form: OldForm) -> str | None:
     """Name the field in which an ``old`` key does not fit, if there is one."""
-    old = {"revision": 1} | old  # release 0.3.0 gave `run_study` none
-    is_older = _is_older(old, key)
+    old = with_revision(old)
     for field in _MUST_AGREE:
-        if field == "variables" and is_older:
+        if field == "variables" and is_older(old, key):
             continue  # their form of it is slow to compute, so it comes last
         if digest(old.get(field)) != digest(key.get(field)):
             return field
-    if "state" in old:
-        return None if is_older and old["state"] == old_state() else "variables"
-    return None if old.get("code") in (None, old_code) else "variables"
+    return None if old_form.fits(old, key) else "variables"
 
 
 class _Tally:
@@ -144,7 +123,7 @@ class _Tally:
 
     def __init__(self, folder: str) -> None:
         self.folder = folder
-        self.has_0_3 = False
+        self.remarks: set[str] = set()
         self.opaque: set[str] = set()
         self._n_passed_over = 0
         self._causes: dict[str, set[str]] = collections.defaultdict(set)
@@ -157,10 +136,7 @@ class _Tally:
         said = []
         if n_reused:
             said.append(f"Reused {n_reused:,} of {n_wanted:,} trials.")
-        if self.has_0_3:
-            said.append(
-                "Some are from dtcode 0.3.0, which noticed fewer edits to your code."
-            )
+        said += sorted(self.remarks)
         if self.opaque:
             said.append(f"A change within {some_of(self.opaque)} would not be noticed.")
         if self._causes:

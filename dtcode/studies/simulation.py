@@ -15,12 +15,13 @@ from ..estimation.resampling import NoUsableResampleError
 from ..inference.ignorability import ignorability_test
 from ..inference.loglinear import LogLinearFit
 from ..inference.options import Options
-from . import checkpoints, old_keys
+from . import checkpoints
 from .cells import FIT, Cell
 from .checkpoints import Checkpoint, Row, digest
 from .datafiles import DataFiles
 from .identity import Variables
 from .loop import run_cells
+from .old_forms import OldForm
 from .reuse import Folder
 from .scenarios import Scenario
 
@@ -260,5 +261,4 @@ def _open(
         "revision": checkpoints.REVISION,
         "behaviour": digest(behaviour),
     }
-    own = [scenario, options.distance]
-    return folder.open(key, variables, files, None, lambda: old_keys.state(own))
+    return folder.open(key, variables, files, OldForm([scenario, options.distance]))

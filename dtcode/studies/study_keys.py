@@ -8,11 +8,12 @@ if the folder has that very key.
 from typing import Any
 
 from .._notes import warn
-from . import checkpoints, old_keys
+from . import checkpoints
 from .cells import Cell
 from .checkpoints import Checkpoint, Key, Row, digest
 from .datafiles import DataFiles
 from .identity import Variables
+from .old_forms import OldForm
 from .reuse import Folder
 
 _FIRST = 0, 1
@@ -28,9 +29,8 @@ class StudyKeys:
     def open(self, cell: Cell, design: Any) -> Checkpoint:
         """Gather the stored trials of one design."""
         seed, name = cell.stream
-        old_code = None
-        if self.folder.has_trials_of_0_3(name, seed):
-            old_code = old_keys.code(cell.trial)
+        old_form = OldForm(cell.trial)
+        old_form.take_code(self.folder.keys_of(name), seed)
         files = DataFiles(self.folder.files, name)
         # A library may change its streams or its methods. Either is likely to show here.
         first = files.run_first(cell.run, _FIRST)
@@ -39,9 +39,7 @@ class StudyKeys:
         if variables is None:
             key = _key(cell, _steady(first, cell.run(_FIRST)))
             variables = self._guess(key, design) or self._variables(design)
-        return self.folder.open(
-            key, variables, files, old_code, lambda: old_keys.state(cell.trial)
-        )
+        return self.folder.open(key, variables, files, old_form)
 
     def _guess(self, key: Key, design: Any) -> Variables | None:
         """Try the trial's variables as they were for an earlier design."""
