@@ -10,29 +10,27 @@ from ..inference.processes import PROCESSES
 
 
 def build_parser() -> argparse.ArgumentParser:
-    """Describe every command. Its ``action`` names the function that runs it."""
+    """Describe every command."""
     parser = argparse.ArgumentParser(
         prog="dtcode",
         description="Test whether the sampling bias of doubly truncated data is ignorable.",
     )
     parser.add_argument("--version", action="version", version=f"dtcode {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, module: str, summary: str) -> argparse.ArgumentParser:
-        sub = commands.add_parser(
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(
             name, help=summary, description=summary, allow_abbrev=False
         )
-        sub.set_defaults(action=(module, f"command_{name}"))
-        return sub
 
-    _add_test_options(command("test", ".data", "Run the test on your own file."))
-    example = command("example", ".data", "Copy a synthetic example file to this folder.")
+    _add_test_options(command("test", "Run the test on your own file."))
+    example = command("example", "Copy a synthetic example file to this folder.")
     example.add_argument(
         "name", nargs="?", choices=["registry", "delays"], default="registry"
     )
-    run = command("run", ".pages", "Run a chapter or notebook with new parameters.")
+    run = command("run", "Run a chapter or notebook with new parameters.")
     run.add_argument("page", metavar="NAME_OR_PATH", help="for instance, simulation")
-    reproduce = command("reproduce", ".pages", "Make the paper's figures and tables.")
+    reproduce = command("reproduce", "Make the paper's figures and tables.")
     for sub in run, reproduce:
         sub.add_argument(
             "-p",

@@ -1,13 +1,13 @@
 """The ``dtcode`` command. It leaves the heavy imports until it has work to do."""
 
 import errno
-import importlib
 import io
 import os
 import platform
 import re
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -21,12 +21,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):  # a console may lack a name's letters
             stream.reconfigure(errors="backslashreplace")
-    module, function = arguments.action
     try:
         with warnings.catch_warnings(), options_as_flags():
             warnings.showwarning = lambda message, *_, **__: complain("warning", message)
-            action = getattr(importlib.import_module(module, __package__), function)
-            return int(action(arguments))
+            return _run(arguments)
     except KeyboardInterrupt:
         complain("stopped", "interrupted")
         return 130
@@ -43,6 +41,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         else:
             complain("error", error)
     return 1
+
+
+def _run(arguments: Namespace) -> int:
+    if arguments.command in ("test", "example"):
+        from .data import command_example, command_test
+
+        commands = {"test": command_test, "example": command_example}
+    else:
+        from .pages import command_reproduce, command_run
+
+        commands = {"run": command_run, "reproduce": command_reproduce}
+    return commands[arguments.command](arguments)
 
 
 def _is_closed_pipe(error: Exception) -> bool:
