@@ -134,7 +134,8 @@ class _Pickler(cloudpickle.Pickler):
         super().__init__(file)
         self.modules = modules
         self.met: list[ModuleType] = []
-        # Or a function's globals would be a copy, blind to an assignment in its module.
+        # A function must share its module's globals. cloudpickle would give it a copy,
+        # which a later assignment in the module does not reach.
         self.globals_ref.update({id(vars(m)): _Globals(m) for m in modules.values()})
 
     def reducer_override(self, value: Any) -> Any:

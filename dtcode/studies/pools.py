@@ -14,7 +14,7 @@ from typing import Any
 Job = Callable[[Any], Any]
 Numbered = Generator[tuple[int, Any], None, None]  # each job's number, and its result
 
-_MOST_FAILURES = 4  # as on Dask
+_MOST_FAILURES = 4  # Dask gives up after the same number.
 
 
 def completed(
@@ -80,12 +80,15 @@ def _die_with(parent: int, _: object) -> None:
         _wait_for_exit(parent)
         os._exit(1)
 
-    if sys.platform == "win32" or os.getppid() == parent:  # or a launcher is between them
+    # Outside Windows only the direct parent can be watched. If a launcher started this
+    # worker, the watch would take the study for dead at once.
+    if sys.platform == "win32" or os.getppid() == parent:
         threading.Thread(target=watch, daemon=True).start()
 
 
 def _wait_for_exit(parent: int) -> None:
-    if sys.platform == "win32":  # there an orphan keeps its parent's number
+    if sys.platform == "win32":
+        # On Windows, getppid gives the same number after the parent has died.
         import _winapi
 
         handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent)
@@ -108,7 +111,8 @@ def _on_dask(jobs: dict[int, Job], shared: Any, scheduler: Any) -> Numbered:
         if not isinstance(scheduler, distributed.Client):
             connection = distributed.Client(scheduler, timeout=15, set_as_default=False)
             client = stack.enter_context(connection)
-        sent = client.submit(copy.copy, shared, pure=False)  # once, and not with every job
+        # What the jobs share is sent once, and not with each of them.
+        sent = client.submit(copy.copy, shared, pure=False)
         futures = client.map(_numbered, [*jobs], [*jobs.values()], shared=sent, pure=False)
         stack.callback(client.cancel, [sent, *futures])
         for future in distributed.as_completed(futures, loop=client.loop):
