@@ -33,7 +33,10 @@ __all__ = [
 ]
 
 # From the palette of Okabe and Ito, which colour-blind readers can tell apart.
-BLUE, RED, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#8a8a8a"
+BLUE = "#0072b2"
+RED = "#d55e00"
+GREEN = "#009e73"
+GREY = "#8a8a8a"
 
 STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=[BLUE, RED, GREEN, "#cc79a7", "#e69f00", "black"]),
@@ -120,7 +123,8 @@ def plot_band(
     """
     low, high = result.confidence_band(confidence_level)
     some = slice(None, None, len(low) // _MOST_POINTS + 1)
-    t, label = result.null_fit.support[some], f"{100 * confidence_level:g} % band"
+    t = result.null_fit.support[some]
+    label = f"{100 * confidence_level:g} % band"
     ax = ax or plt.subplots()[1]
     edges = 100 * low[some], 100 * high[some]
     ax.fill_between(
@@ -153,7 +157,8 @@ def plot_calendar(sample: Sample, ax: Axes | None = None) -> Axes:
     calendar = sample.calendar
     if not (calendar and calendar.events):
         raise ValueError("The sample must come from dates, with one period for all rows.")
-    grain, (dates, seen, expected) = calendar.grain, calendar.events.counts
+    grain = calendar.grain
+    dates, seen, expected = calendar.events.counts
     n_bars = len(dates) if len(dates) <= 130 else 60
     cuts = np.linspace(0, len(dates), n_bars + 1).round().astype(int)
     edges = np.array([grain.begins(dates[0] + cut) for cut in cuts])
@@ -171,7 +176,8 @@ def plot_calendar(sample: Sample, ax: Axes | None = None) -> Axes:
     if calendar.events.fit:
         ax.stairs(heights[1], edges, baseline=None, color="black", label="Expected")
     for each in calendar.stretches:
-        first, last = max(each.first, dates[0]), min(each.last, dates[-1])
+        first = max(each.first, dates[0])
+        last = min(each.last, dates[-1])
         span: Any = grain.begins(first), grain.begins(last + 1)
         color, label = (RED, "Suspect") if each.is_suspect else (GREY, "Uneven")
         ax.axvspan(*span, color=color, alpha=0.25, lw=0, zorder=0, label=label)
@@ -207,7 +213,8 @@ def plot_period(fit: NPMLE, *, confidence_level: float = 0.95) -> Figure:
     plot_calendar(fit.sample, figure.add_subplot(grid[0, :]))
     if not sides:
         return figure
-    summary, axes = summarise(fit, confidence_level)["mean"], list[Axes]()
+    summary = summarise(fit, confidence_level)["mean"]
+    axes = list[Axes]()
     for k, side in enumerate(sides):
         axes.append(figure.add_subplot(grid[1, k], sharey=axes[0] if axes else None))
         _plot_end(fit, side, summary, confidence_level, axes[-1])

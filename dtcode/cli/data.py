@@ -48,7 +48,8 @@ def command_test(a: Namespace) -> int:
     seed = secrets.randbelow(10**9) if a.seed is None else a.seed
 
     def run(rows: Records, sample: Sample) -> Findings:
-        sample, bias = sample.within(a.min_x, a.max_x), rows.null_bias()
+        sample = sample.within(a.min_x, a.max_x)
+        bias = rows.null_bias()
         return analyse(sample, seed=seed, progress=True, null_bias=bias, **options)
 
     if records.unit:
@@ -92,7 +93,8 @@ def _test_groups(
         text = item if isinstance(item, str) else words.as_text(item, said=records.notes)
         _show(a, f"== {a.by}: {name!r} ==\n{text}\n")
     if comparison and comparison.exists:
-        heading, table = words.fill(comparison.heading()), words.columns(comparison.table())
+        heading = words.fill(comparison.heading())
+        table = words.columns(comparison.table())
         _show(a, f"== The groups side by side ==\n{heading}\n\n{table}\n")
     if notes := groups.notes(results):
         _show(a, words.fill(" ".join(notes)))

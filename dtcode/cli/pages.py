@@ -52,7 +52,8 @@ def command_reproduce(a: Namespace) -> int:
         "notebooks": {},
         "not_made": {},
     }
-    ledger, outputs = Ledger(a.out), {}
+    ledger = Ledger(a.out)
+    outputs = {}
     for name, notebook in notebooks.items():
         if reason := pages.missing_data(notebook):
             record["not_made"] |= dict.fromkeys(_PAPER[name], reason)

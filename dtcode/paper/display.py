@@ -51,7 +51,8 @@ def say(text: str) -> None:
 
 def verdict(result: IgnorabilityResult, level: float = 0.05) -> str:
     """Write a p-value and what follows from it, so that prose cannot contradict it."""
-    usable, percent = len(result.null_distribution), f"{100 * level:g} %"
+    usable = len(result.null_distribution)
+    percent = f"{100 * level:g} %"
     p = f"$p = {result.pvalue:.3f}$"
     if result.pvalue < 0.001:
         p = f"$p < {1 / usable:.2g}$" if 0 < usable < 1000 else "$p < 0.001$"

@@ -87,11 +87,9 @@ def compare(rates: pd.DataFrame) -> pd.DataFrame:
     names = {"rejection_rate": "published_rate", "discarded": "published_discarded"}
     uniform = rates[(rates["target_a"] == 1) & (rates["target_b"] == 1)]
     t = uniform.merge(published.table1().rename(columns=names), on=[*CELL, "level"])
-    ours, theirs, lost = (
-        t["kept"] + t["discarded"],
-        published.N_TRIALS,
-        t["published_discarded"],
-    )
+    ours = t["kept"] + t["discarded"]
+    theirs = published.N_TRIALS
+    lost = t["published_discarded"]
     return t.assign(
         z=binomial_z(t["rejection_rate"], t["kept"], t["published_rate"], theirs - lost),
         z_discarded=binomial_z(t["discarded"] / ours, ours, lost / theirs, theirs),

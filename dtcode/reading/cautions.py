@@ -49,7 +49,8 @@ def status_column(rows: Records) -> Found:
 
 def pile_up(rows: Records) -> Found:
     """Look for values that were capped at a limit."""
-    x, n = rows.x, rows.counts.sum()
+    x = rows.x
+    n = rows.counts.sum()
     cap = np.full(len(x), np.nanmax(x, initial=-np.inf))
     sides = {"its lower limit": rows.u, "its upper limit": rows.v, "its maximum": cap}
     for side, limit in sides.items():
@@ -58,7 +59,8 @@ def pile_up(rows: Records) -> Found:
         gaps, index = np.unique(np.abs(x[usable] - limit[usable]), return_inverse=True)
         cases = np.bincount(index, weights=rows.counts[usable])
         # On a coarse scale, every other distance from the limit is common too.
-        on_limit, commonest = int(cases[gaps == 0].sum()), cases[gaps > 0].max(initial=0)
+        on_limit = int(cases[gaps == 0].sum())
+        commonest = cases[gaps > 0].max(initial=0)
         if on_limit >= max(8, 3 * (commonest + 1)) and 0 < commonest <= max(n / 20, 1):
             return (
                 f"x equals {side} in {on_limit:,} of {n:,} cases, as if cut off there.",
@@ -93,10 +95,13 @@ def running_totals(rows: Records) -> Found:
         return None
     window = _alike(rows.u, rows.v)
     cell = _alike(window, rows.x)
-    first, totals = np.unique(cell, return_index=True)[1], np.bincount(cell, rows.counts)
+    first = np.unique(cell, return_index=True)[1]
+    totals = np.bincount(cell, rows.counts)
     follows = np.diff(window[first]) == 0
-    steps, levels = np.diff(totals)[follows], totals[1:][follows]
-    rises, falls = steps[steps > 0], -steps[steps < 0].sum()
+    steps = np.diff(totals)[follows]
+    levels = totals[1:][follows]
+    rises = steps[steps > 0]
+    falls = -steps[steps < 0].sum()
     # A total dips a little when a case is withdrawn. New cases fall as much as they rise.
     if falls > min(rises.sum() / 3, levels.sum() / 50):
         return None
@@ -193,7 +198,8 @@ def early_day_0(time: Timeline) -> Found:
 
 def longer_periods(time: Timeline) -> Found:
     """Look for dates that stand for longer periods than they are counted in."""
-    origin, event = time.dates["origin"].day, time.dates["event"].day
+    origin = time.dates["origin"].day
+    event = time.dates["event"].day
     if time.grain == Grain.DAY and shared_day_of_month(event) is not None:
         return (
             "All events are on one day of the month, and unequal months can fake a bias.",
@@ -258,7 +264,9 @@ def days_in_utc(time: Timeline) -> Found:
 
 def _is_tabulated(rows: Records) -> bool:
     """Tell whether no row repeats, though single cases would often coincide."""
-    x, value, window = rows.x, _alike(rows.x), _alike(rows.u, rows.v)
+    x = rows.x
+    value = _alike(rows.x)
+    window = _alike(rows.u, rows.v)
     n_pairs = len(x) * (len(x) - 1) / 2
     # The numbers of pairs that have the same value, and the same window.
     same = [np.sum(k * (k - 1.0) / 2) for k in map(np.bincount, (value, window))]
@@ -267,7 +275,8 @@ def _is_tabulated(rows: Records) -> bool:
         return False
     # If twelve pairs of equal rows are expected, the chance of none is about 1 in 100,000.
     # A smaller table is recognised by having a row for every value in every window.
-    t, first = np.unique(x), np.unique(window, return_index=True)[1]
+    t = np.unique(x)
+    first = np.unique(window, return_index=True)[1]
     held = np.searchsorted(t, rows.v[first], "right") - np.searchsorted(t, rows.u[first])
     return bool(n_twins_expected > 12 or held.sum() == len(x))
 

@@ -36,17 +36,17 @@ def read_rows(reading: FileOptions, source: Any) -> Records:
         if reading.count is not None:
             # A full grid of counts has zeros where no case could be, so they go first.
             counts = _counts(reading.count, read[str(reading.count)], table)
-            table, read = (
-                table.only(counts > 0),
-                {k: a[counts > 0] for k, a in read.items()},
-            )
+            table = table.only(counts > 0)
+            read = {k: a[counts > 0] for k, a in read.items()}
         if reading.event:
             x, u, v, unit, calendar, partial = _from_dates(reading, table)
         else:
             read |= in_one_unit(read, {k: table.columns[k].unit for k in names.values()})
             numbers = {role: read[name] for role, name in names.items()}
             x, u, v = _limits(numbers, reading.width, table)
-            unit, calendar, partial = None, None, np.zeros(len(x), bool)
+            unit = None
+            calendar = None
+            partial = np.zeros(len(x), bool)
         bias = None if reading.null_bias is None else read[reading.null_bias]
         rows = Records(
             x, u, v, counts[counts > 0], partial, table, given, unit, calendar, bias
@@ -58,7 +58,9 @@ def read_rows(reading: FileOptions, source: Any) -> Records:
 def _limits(
     numbers: dict[str, Floats], width: float | None, table: Table
 ) -> tuple[Floats, Floats, Floats]:
-    x, u, v = numbers["x"], numbers.get("u"), numbers.get("v")
+    x = numbers["x"]
+    u = numbers.get("u")
+    v = numbers.get("v")
     if width is None:
         infinite = np.full(len(x), np.inf)
         return x, numbers.get("u", -infinite), numbers.get("v", infinite)
@@ -77,11 +79,13 @@ def _limits(
 
 
 def _from_dates(reading: FileOptions, table: Table) -> Elapsed:
-    dates, labels = {}, {}
+    dates = {}
+    labels = {}
     for role in DATES:
         given = getattr(reading, role)
         if isinstance(given, str) and given in table.columns:
-            dates[role], labels[role] = table.columns[given], f"Column {given!r}"
+            dates[role] = table.columns[given]
+            labels[role] = f"Column {given!r}"
         elif given is not None:
             dates[role] = column_of(given)
     date_format = reading.date_format
@@ -127,7 +131,8 @@ def _numbers(table: Table, names: list[str], decimal: str | None) -> dict[str, F
 
 
 def _counts(name: str, counts: Floats, table: Table) -> Ints:
-    missing, where = np.isnan(counts), table.where
+    missing = np.isnan(counts)
+    where = table.where
     faults = {
         "If a negative count withdraws cases, make it 0, and subtract those cases from the "
         "earlier counts with the same origin.": counts < 0,

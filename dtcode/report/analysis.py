@@ -209,7 +209,8 @@ def analyse(
         fit = _corrected(result)
         family = fit_family(sample, loglinear, **score_options) if loglinear else None
         estimates = _estimates(result, fit, family)
-        few_rows, ratio = reliability.few_rows(estimates), None
+        few_rows = reliability.few_rows(estimates)
+        ratio = None
         if isinstance(fit, NPMLE) and "corrected" not in few_rows:
             ratio = _error_ratio(fit)
         dependence = _check_assumptions(sample, fit, level, seed)
@@ -363,7 +364,8 @@ def _corrected(result: IgnorabilityResult) -> NPMLE | SemiparametricFit | None:
 
 
 def _error_ratio(fit: NPMLE) -> tuple[Floats, Floats] | None:
-    plain, n_points = ecdf(fit.sample), 49 if len(fit.sample) <= 20_000 else 7
+    plain = ecdf(fit.sample)
+    n_points = 49 if len(fit.sample) <= 20_000 else 7
     t = np.unique(plain.quantile(np.arange(1, n_points + 1) / (n_points + 1)))
     t = t[t < fit.support[-1]]
     if not len(t):

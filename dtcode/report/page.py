@@ -112,7 +112,8 @@ def _section(name: str, item: Findings | str, xlabel: str) -> dict[str, object]:
 
 def figures(analysis: Findings, xlabel: str) -> Iterator[tuple[Figure, str]]:
     """Yield the plots that this analysis allows, each with its caption."""
-    result, gap = analysis.result, analysis.gap
+    result = analysis.result
+    gap = analysis.gap
     if (calendar := analysis.sample.calendar) and calendar.events:
         caption = (
             "The events over the period. The correction assumes steady recording, under "

@@ -12,7 +12,9 @@ from typing import Any
 
 from .._handover import MIME, Files
 
-_LONGEST, _SHORTENED = 245, 100  # in bytes. Most disks allow 255 for a whole name.
+# These are in bytes. Most disks allow 255 for a whole name.
+_LONGEST = 245
+_SHORTENED = 100
 
 
 def name_cells(notebook: Any, page: str) -> None:
@@ -44,7 +46,8 @@ def files(notebook: Any, page: str) -> Files:
 
 def numbered(name: str) -> Iterator[str]:
     """Yield "a.csv", "a_2.csv" and so on, cut short if a disk would refuse the name."""
-    stem, suffix = Path(name).stem, Path(name).suffix
+    stem = Path(name).stem
+    suffix = Path(name).suffix
     if len(stem.encode()) > _LONGEST:
         stem = stem.encode()[:_SHORTENED].decode(errors="ignore").rstrip("_")
     yield stem + suffix

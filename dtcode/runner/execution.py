@@ -70,7 +70,8 @@ def execute(
     modules beside that, and its outputs carry its files. However a run ends, ``keep`` is
     given the notebook and whether it finished, and says where it has put it.
     """
-    run, pointer = _Run(), ""
+    run = _Run()
+    pointer = ""
     try:
         run.execute(inject(notebook, parameters), source)
     finally:

@@ -42,9 +42,12 @@ class Output:
         ledger: Ledger,
         is_recorded: bool = False,
     ) -> None:
-        self.source, self.given, self.ledger = source, given, ledger
+        self.source = source
+        self.given = given
+        self.ledger = ledger
         self._unexecuted = notebook
-        self.page, self.folder = source.stem, ledger.folder
+        self.page = source.stem
+        self.folder = ledger.folder
         self.notebook = self.folder / f"{self.page}.ipynb"
         self.made: list[str] = []
         self.written: list[str] = []

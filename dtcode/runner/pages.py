@@ -63,7 +63,8 @@ def portable(notebook: Any) -> Any:
     """Spell out what only the book can render: captions, and links to other pages."""
     import nbformat
 
-    result, cells = copy.deepcopy(notebook), []
+    result = copy.deepcopy(notebook)
+    cells = []
     for cell in result.cells:
         if cell.cell_type == "markdown":
             _attach_pictures(cell)
@@ -78,7 +79,8 @@ def portable(notebook: Any) -> Any:
             cells.append(
                 nbformat.v4.new_markdown_cell(caption, metadata={"tags": ["caption"]})
             )
-    result.cells, result.nbformat_minor = cells, 5
+    result.cells = cells
+    result.nbformat_minor = 5
     for number, cell in enumerate(cells):
         cell["id"] = f"cell-{number}"
     return result

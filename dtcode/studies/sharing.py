@@ -111,7 +111,8 @@ def _unfit(failure: _Failure, cells: Sequence[Cell]) -> UnfitWorkersError:
 def _run_batch(batch: Batch, work: int, parcel: Parcel) -> Finished | _Failure:
     """Run on a worker."""
     backend.prepare(work)  # of the whole study
-    rows, trial = [], None
+    rows = []
+    trial = None
     with parcel.without_other_modules() as missing:
         try:
             cells, readers_filters = parcel.open()

@@ -23,7 +23,8 @@ class StudyKeys:
     """The keys of one trial in one folder."""
 
     def __init__(self, folder: Folder, trial: Any) -> None:
-        self.folder, self.trial = folder, trial
+        self.folder = folder
+        self.trial = trial
         self._of_the_trial: Variables | None = None  # which may hold every design
 
     def open(self, cell: Cell, design: Any) -> Checkpoint:

@@ -54,8 +54,10 @@ class Calendar:
         origin, event = np.broadcast_arrays(self.origin, self.event)
         start, end = period
         if self.grain == Grain.TIME:  # an hour that is only partly recorded is left out
-            origin, event = np.floor(origin), np.floor(event)
-            start, end = np.ceil(start), np.floor(end + 1.5 / 60) - 1  # 23:59 ends a day
+            origin = np.floor(origin)
+            event = np.floor(event)
+            start = np.ceil(start)
+            end = np.floor(end + 1.5 / 60) - 1  # 23:59 ends a day
         events = Events.of(origin.astype(np.intp), event.astype(np.intp), start, end)
         events = events.between(start, end)
         return events if len(events.event) else None
@@ -70,7 +72,9 @@ class Calendar:
         period = self.period()
         if period is None or not self.is_checked:
             return False
-        first, last, n = self.event.min(), self.event.max(), len(self.event)
+        first = self.event.min()
+        last = self.event.max()
+        n = len(self.event)
         for limit, nearest in zip(period, (first, last), strict=True):
             gap = abs(limit - nearest)
             if gap < 1 or np.isinf(gap):
