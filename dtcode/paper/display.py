@@ -18,13 +18,7 @@ from ..inference.result import IgnorabilityResult
 from ..plotting import STYLE
 from ..report import decide, tables
 from ..report.analysis import Analysis
-
-_LATEX = str.maketrans(
-    {letter: f"\\{letter}" for letter in "#$%&_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": "$<$", ">": "$>$", "|": "$|$", "±": r"$\pm$", "–": "--", "−": "$-$"}
-    | {"[": "{[}", "*": "{*}"}  # after the end of a row, these would be its options
-)
+from .latex import tabular
 
 
 def setup(out_dir: str = "") -> None:
@@ -96,23 +90,8 @@ def show_table(
     stem = f"{{page}}_{name}" if name else "{cell}"
     files = {f"{stem}.csv": as_csv(plain)}
     if latex:
-        files[f"{stem}.tex"] = _as_latex(plain).encode()
+        files[f"{stem}.tex"] = tabular(plain).encode()
     hand_over(files)
-
-
-def _as_latex(table: pd.DataFrame) -> str:
-    """Write a table's text as text, apart from any mathematics between dollar signs."""
-
-    def escaped(cell: object) -> str:
-        parts = re.split(r"(\$[^$]+\$)", str(cell))
-        parts[::2] = (text.translate(_LATEX) for text in parts[::2])
-        return "".join(parts)
-
-    rows = [table.columns, *table.to_numpy(object)]
-    head, *body = (" & ".join(map(escaped, row)) + r" \\" for row in rows)
-    begin = rf"\begin{{tabular}}{{l{'r' * (table.shape[1] - 1)}}}"
-    lines = [begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"]
-    return "\n".join(lines) + "\n"
 
 
 def as_markdown(table: pd.DataFrame, folded_under: str) -> str:
