@@ -39,8 +39,12 @@ def setup(out_dir: str = "") -> None:
 
 
 def say(text: str) -> None:
-    """Show Markdown. This is how computed numbers get into the prose."""
-    display(Markdown(inspect.cleandoc(text)))
+    """Show Markdown, or in a script print it. This puts computed numbers in the prose."""
+    text = inspect.cleandoc(text)
+    if get_ipython():
+        display(Markdown(text))
+    else:
+        print(text)
 
 
 def verdict(result: IgnorabilityResult, level: float = 0.05) -> str:
@@ -60,6 +64,9 @@ def verdict(result: IgnorabilityResult, level: float = 0.05) -> str:
 
 def literal(text: object) -> None:
     """Show a message exactly as it is, wrapped to the page: it may hold users' text."""
+    if not get_ipython():
+        print(text)
+        return
     display(
         HTML(
             '<pre class="mathjax_ignore tex2jax_ignore" '

@@ -59,7 +59,6 @@ CORNERS = [
 def run(no_data, monkeypatch, capsys):
     """Execute a page in this process, which saves starting a kernel; return its text."""
     monkeypatch.setattr(paper, "setup", lambda out_dir="": None)
-    monkeypatch.setattr(paper.display, "display", lambda shown: print(shown.data))
 
     def execute(name, changed):
         notebook, names = pages.read(pages.find(name)), {}
