@@ -79,7 +79,10 @@ def literal(text: object) -> None:
 def show_table(
     table: pd.DataFrame, folded_under: str = "", name: str = "", *, latex: bool = False
 ) -> None:
-    """Show a table whose cells are Markdown, without its index.
+    """Show a table whose cells are numbers or Markdown.
+
+    The index is shown too, unless it is whole numbers with no name. Floats are shown to
+    four decimals, and the CSV file has all their digits.
 
     Parameters
     ----------
@@ -91,14 +94,39 @@ def show_table(
         For its files, in place of the heading above it.
     latex : bool
         Whether the files also include a LaTeX ``tabular``, which needs no package.
+        pdfLaTeX sets Latin and Greek letters and common signs, and shows any other letter
+        by its Unicode number.
     """
-    say(as_markdown(table, folded_under))
-    plain = table.map(_as_text).rename(columns=_as_text).reset_index(drop=True)
+    has_labels = table.index.names != [None] or table.index.dtype.kind not in "iu"
+    if has_labels:
+        names = ["" if each is None else each for each in table.index.names]
+        table = table.rename_axis(names).reset_index(allow_duplicates=True)
+    table = table.reset_index(drop=True)
+    if table.columns.nlevels > 1:
+        table.columns = [" ".join(map(str, each)).strip() for each in table.columns]
+    say(as_markdown(_rounded(table), folded_under))
+    plain = table.map(_as_text).rename(columns=_as_text)
     stem = f"{{page}}_{name}" if name else "{cell}"
     files = {f"{stem}.csv": as_csv(plain)}
     if latex:
-        files[f"{stem}.tex"] = tabular(plain).encode()
+        files[f"{stem}.tex"] = tabular(_rounded(plain)).encode()
     hand_over(files)
+
+
+def _rounded(table: pd.DataFrame) -> pd.DataFrame:
+    """Write the floats of each column as pandas does, with the same number of decimals."""
+    cells = table.to_numpy(object, copy=True)
+    for column in cells.T:
+        is_float = [isinstance(cell, float) for cell in column]
+        if any(is_float):
+            with pd.option_context("display.precision", 4):
+                text = pd.Series(column[is_float], dtype=float).to_string(
+                    index=False, na_rep="–"
+                )
+            column[is_float] = [
+                re.sub("^-", "−", line.strip()) for line in text.splitlines()
+            ]
+    return pd.DataFrame(cells, columns=table.columns)
 
 
 def as_markdown(table: pd.DataFrame, folded_under: str) -> str:
