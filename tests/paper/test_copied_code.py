@@ -2,6 +2,7 @@
 
 import ast
 import functools
+import io
 import json
 import os
 import re
@@ -380,7 +381,8 @@ def test_any_number_of_tests_in_any_order_of_designs(experiment):
         ("Own AD", "AD"),
     ):
         assert rejections[one].equals(rejections[other])
-    assert all(text.startswith("+0.0 ± 0.0") for text in names["differences"]["Again"])
+    again = names["differences"].query("Test == 'Again'")
+    assert again[["Difference", "Standard error"]].to_numpy().tolist() == [[0, 0]] * 3
 
     begin, *lines = files["{page}_rejections.tex"].decode().splitlines()
     assert begin == r"\begin{tabular}{lrrrrrrrr}"
@@ -398,9 +400,10 @@ def test_a_difference_is_paired_over_the_trials_in_which_both_answered(experimen
     assert 2 < both.sum() < score.count()
     gaps = 100 * (score[both].to_numpy(float) - first[both].to_numpy(float))
     error = gaps.std(ddof=1) / np.sqrt(len(gaps))
-    expected = f"{gaps.mean():+.1f} ± {error:.1f} ({len(gaps)})"
-    assert error > 0 and names["differences"]["Kuiper, score"].item() == expected
-    assert expected.replace("±", r"$\pm$") in files["{page}_differences.tex"].decode()
+    saved = pd.read_csv(io.BytesIO(files["{page}_differences.csv"])).set_index("Test")
+    expected = [round(gaps.mean(), 1), round(error, 1), len(gaps)]
+    assert error > 0 and saved.loc["Kuiper, score"].tolist()[1:] == expected
+    assert f"{error:.1f} & {len(gaps)} " in files["{page}_differences.tex"].decode()
 
 
 def test_a_name_that_would_be_split_is_refused(experiment):
