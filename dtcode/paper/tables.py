@@ -16,6 +16,7 @@ from .._typing import Floats
 from ..studies.scenarios import Scenario
 from ..studies.simulation import simulate
 from . import published
+from .latex import tabular
 
 CELL = ["model", "n", "width", "rho"]
 
@@ -101,34 +102,40 @@ def rate_table(rates: pd.DataFrame, digits: int = 3) -> pd.DataFrame:
     rows: dict[Any, dict[str, str]] = {}
     for (model, n, width, rho), cell in rates.groupby(CELL, sort=False):
         name = f"M{model}, $n={n}$, $\\varsigma={width:g}$"
-        texts = [
-            "n/a" if np.isnan(rate) else f"{rate:.{digits}f}".removeprefix("0")
-            for rate in cell["rejection_rate"]
-        ]
+        texts = [_rate(rate, digits) for rate in cell["rejection_rate"]]
         text = f"{' '.join(texts)} ({cell['discarded'].iloc[0]})"
         rows.setdefault(name, {"Scenario": name})[f"$\\rho={rho:g}$"] = text
     return pd.DataFrame(list(rows.values()))
 
 
-def save_table(rates: pd.DataFrame, name: str, folder: str | Path) -> None:
+def save_table(
+    rates: pd.DataFrame, name: str, folder: str | Path, *, note: str = ""
+) -> None:
     """Add one target's rates to a page's files, as CSV and as a LaTeX tabular.
 
-    They are also written in ``folder``, unless that is the empty string.
+    They are also written in ``folder``, unless that is the empty string. The tabular has a
+    row for each cell, and ends with the number of trials and any ``note``.
     """
     first = list(published.table1().columns)
     tidy = rates[first + [column for column in rates.columns if column not in first]]
 
-    table, levels = rate_table(rates, digits=4), rates["level"].unique()
-    width, n_rhos = len(levels) + 1, table.shape[1] - 1
-    spans = [rf"\multicolumn{{{width}}}{{c}}{{{rho}}}" for rho in table.columns[1:]]
-    header = [r"$\gamma$", *([f"{level:g}" for level in levels] + ["discarded"]) * n_rhos]
-    body = [[row[0], *" ".join(row[1:]).split()] for row in table.to_numpy()]
-    top, second, *rest = (" & ".join(row) + r" \\" for row in [["", *spans], header, *body])
-    begin = rf"\begin{{tabular}}{{l{'r' * width * n_rhos}}}"
+    rows = []
+    heads = ["Model", "$n$", r"$\varsigma$", r"$\rho$"]
+    for key, cell in rates.groupby(CELL, sort=False):
+        row = {head: f"{value:g}" for head, value in zip(heads, key, strict=True)}
+        for level, rate in zip(cell["level"], cell["rejection_rate"], strict=True):
+            row[rf"$\gamma={level:g}$"] = _rate(rate, digits=4)
+        rows.append(row | {"Discarded": str(cell["discarded"].iloc[0])})
     counts = " or ".join(f"{k:,}" for k in sorted(set(rates["kept"] + rates["discarded"])))
-    size = f"Trials in each cell, with those discarded: {counts}."
-    foot = rf"\multicolumn{{{1 + width * n_rhos}}}{{l}}{{{size}}} \\"
-    lines = [begin, r"\hline", top, second, r"\hline", *rest, r"\hline", foot]
-    tex = "\n".join([*lines, r"\end{tabular}", ""])
-    texts = {f"{name}.csv": tidy.to_csv(index=False), f"{name}.tex": tex}
+    notes = [f"Trials in each cell, with those discarded: {counts}."]
+    if note:
+        notes.append(note)
+    texts = {
+        f"{name}.csv": tidy.to_csv(index=False),
+        f"{name}.tex": tabular(pd.DataFrame(rows), notes),
+    }
     hand_over({file: text.encode() for file, text in texts.items()}, folder)
+
+
+def _rate(rate: float, digits: int) -> str:
+    return "n/a" if np.isnan(rate) else f"{rate:.{digits}f}".removeprefix("0")

@@ -220,8 +220,11 @@ def test_reproduce_without_the_data(cli, no_data):
     for name in "table1", "table_s1", "table_s2":
         table = pd.read_csv(f"{name}.csv")
         assert (len(table), list(table.columns[:7])) == (72, columns)
-        rows = Path(f"{name}.tex").read_text().splitlines()[3:]
-        assert {row.count("&") for row in rows if "&" in row} == {12}
+        tex = Path(f"{name}.tex").read_text()
+        rows = [row.split(" & ") for row in tex.splitlines()[4:28]]
+        rates = [float(cell.replace("n/a", "nan")) for row in rows for cell in row[4:7]]
+        assert rates == pytest.approx(table.rejection_rate.tolist(), abs=5e-5, nan_ok=True)
+        assert "$B = 500$. Seed: 0." in tex
     assert "needs the real data" in cli("run", "parkinson")[2]
 
 
