@@ -40,7 +40,7 @@ sphinx:
     bibtex_default_style: plain
     html_context: {default_mode: auto}
     html_css_files: [book.css]
-    html_js_files: [drawer.js, highlight.js, scroll.js]
+    html_js_files: [drawer.js, scroll.js]
     html_static_path: [book/_static]
     myst_heading_anchors: 3
     napoleon_custom_sections: [[Attributes, params_style]]  # several names to a line
@@ -50,3 +50,4 @@ sphinx:
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    templates_path: [book/_templates]
