@@ -1,5 +1,6 @@
 """All of the package's drawing, in one style."""
 
+import textwrap
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -92,7 +93,7 @@ def plot_diagnostics(fit: NPMLE | SemiparametricFit, xlabel: str = "x") -> Figur
     right.axhline(fit.alpha, color=RED, linestyle="--", label=r"No bias, $\alpha_n$")
     right.set(ylabel="Sampling probability", ylim=(0, 1.35 * chance.max()))
     for ax in left, right:
-        ax.set_xlabel(xlabel, parse_math=False)
+        _label_x(ax, xlabel)
         ax.legend()
     return figure
 
@@ -132,7 +133,7 @@ def plot_band(
     )
     ax.step(t, 100 * result.curve[some], where="post", color=BLUE, label="Estimate")
     ax.axhline(0, color="black", linestyle=":", label="No bias")
-    ax.set_xlabel(xlabel, parse_math=False)
+    _label_x(ax, xlabel)
     ax.set_ylabel("Corrected less uncorrected CDF\n(percentage points)")
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
     return ax
@@ -254,6 +255,12 @@ def legend_keys(*axes: Axes) -> dict[str, Any]:
     return {label: handle for each in pairs for handle, label in each}
 
 
+def _label_x(ax: Axes, text: str) -> None:
+    """Show a label as typed, in lines that fit under a plot of half the page's width."""
+    lines = (textwrap.fill(line, 36) for line in text.split("\n"))
+    ax.set_xlabel("\n".join(lines), parse_math=False)
+
+
 def _label_dates(ax: Axes, most: int) -> None:
     ax.xaxis.set_major_locator(locator := AutoDateLocator(minticks=2, maxticks=most))
     ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
@@ -280,7 +287,7 @@ def plot_error_ratio(
     ax = ax or plt.subplots()[1]
     ax.plot(t, ratio, color=BLUE, marker="o" if len(t) < 30 else None, markersize=3)
     ax.axhline(1, color=GREY, linestyle=":")
-    ax.set_xlabel(xlabel, parse_math=False)
+    _label_x(ax, xlabel)
     ax.set(ylabel="Standard error, NPMLE / ECDF", ylim=(0, None))
     return ax
 

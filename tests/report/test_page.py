@@ -62,3 +62,9 @@ def test_a_long_label_from_python_is_not_lost(labels):
     analysis = dtcode.analyse(dtcode.Scenario(n=60).sample(0), seed=0, n_resamples=39)
     assert f"x stands for: {LONG}" in html.unescape(analysis.to_html(xlabel=LONG))
     assert labels == {"x", "Distance"}
+
+
+def test_a_long_label_in_a_notebook_is_wrapped(labels):
+    fit = dtcode.npmle(dtcode.Scenario(n=60).sample(0))
+    page._encode(dtcode.plotting.plot_diagnostics(fit, LONG))
+    assert {label.replace("\n", " ") for label in labels} == {LONG}
