@@ -4,6 +4,8 @@ import pytest
 from browser import PAGES, visit
 from playwright.sync_api import expect
 
+import dtcode
+
 pytestmark = pytest.mark.site
 
 # Whatever cuts off its content, and has no hint that stands out from its background.
@@ -85,3 +87,14 @@ def test_a_copy_button_is_seen_and_covers_no_text(phone):
     button.tap()
     copied = phone.evaluate("navigator.clipboard.readText()")
     assert copied.strip() == block.locator("pre").text_content().strip()
+
+
+def test_the_commands_report_says_where_the_verdicts_are(phone, cli, tmp_path):
+    options = "--origin birth --event diagnosis --start 2010-01-01 --end 2014-12-31"
+    options += " --by region --n-resamples 99 --seed 0 --report r.html"
+    assert cli("test", dtcode.example_file(), *options.split())[0] == 0
+    phone.goto((tmp_path / "r.html").as_uri())
+    assert phone.locator("table").first.evaluate("e => e.scrollWidth > e.clientWidth")
+    expect(phone.get_by_text("Scroll the table sideways")).to_be_visible()
+    phone.set_viewport_size({"width": 1280, "height": 800})
+    expect(phone.get_by_text("Scroll the table sideways")).to_be_hidden()
