@@ -12,6 +12,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 # In a wheel the pages are inside the package; in a checkout they are beside it.
 SOURCE = _PACKAGE / "_source" if (_PACKAGE / "_source").is_dir() else _PACKAGE.parent
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+_RUN_TIMES = "```{nb-exec-table}\n```"
 
 
 def executable_pages() -> dict[str, Path]:
@@ -68,6 +69,7 @@ def portable(notebook: Any) -> Any:
     for cell in result.cells:
         if cell.cell_type == "markdown":
             _attach_pictures(cell)
+            cell.source = cell.source.replace(_RUN_TIMES, "*Only the book has this table.*")
             cell.source = re.sub(
                 r"\[([^\]]+)\]\([\w./]+\.(md|ipynb)[#\w-]*\)", r"\1", cell.source
             )

@@ -78,6 +78,7 @@ def download(page, address):
     nbformat.validate(notebook)
     assert "python -m pip install" in notebook.cells[0].source.split("\n")[2]
     assert not re.findall(r"\]\((?!https://|attachment:)[\w./]*[./#][\w./#-]+\)", text)
+    assert "```{" not in text
     return notebook
 
 
