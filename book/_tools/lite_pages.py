@@ -26,7 +26,10 @@ _LIGHTER = (
     "book's**, so its results are noisier, and may not bear out the text. The book's "
     "values are in the comments."
 )
-_TOO_FEW = "**With `n_trials = {}`, the trials are too few for any rate to be trusted.**"
+_TOO_FEW = """from dtcode import paper
+
+if n_trials < 100:
+    paper.say(f"**With `n_trials = {n_trials}`, the trials are too few to go by.**")"""
 _FOLDED = {"jupyter": {"source_hidden": True}, "folded_in_book": True}
 _OWN_FILE = (
     "**To analyse your own file**, drag it into the list on the left, and give its name "
@@ -78,6 +81,9 @@ def edition(source: Path) -> Any:
 
     first, *rest = (cell for cell in result.cells if cell is not settings)
     title, _, first.source = first.source.partition("\n")
+    if "n_trials" in lighter:
+        tags = {"tags": ["remove-input"]}
+        rest.insert(0, nbformat.v4.new_code_cell(_TOO_FEW, id="too-few", metadata=tags))
     paragraphs = [_NOTICE.format(address=in_book)]
     if _takes_a_file(result):
         paragraphs.append(_OWN_FILE)
@@ -105,12 +111,7 @@ def edition(source: Path) -> Any:
 
 def _caveats(lighter: dict[str, Any]) -> list[Any]:
     """Make a cell of what still holds once the results are downloaded, if anything does."""
-    if not lighter:
-        return []
-    text = _LIGHTER
-    if "n_trials" in lighter:
-        text += f"\n\n{_TOO_FEW.format(lighter['n_trials'])}"
-    return [nbformat.v4.new_markdown_cell(text, id="caveats")]
+    return [nbformat.v4.new_markdown_cell(_LIGHTER, id="caveats")] if lighter else []
 
 
 def _fold(cell: Any) -> None:

@@ -109,8 +109,9 @@ def test_the_real_data_can_be_dropped_in(page, real):
 def test_a_study_gives_its_own_results(page):
     tab = press_the_button(page, "notebooks/period")
     add_parameters(tab, "n_trials = 1")
-    expect(tab.locator("strong", has_text="the trials are too few")).to_be_visible()
-    assert "% of 1 samples (too few to go by)" in " ".join(run_all(tab).split())
+    shown = " ".join(run_all(tab).split())
+    assert "With n_trials = 1, the trials are too few" in shown
+    assert "% of 1 samples (too few to go by)" in shown
     expect(tab.locator(".jp-OutputArea img")).to_have_count(4)
 
 
