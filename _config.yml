@@ -41,6 +41,7 @@ sphinx:
     html_context: {default_mode: auto}
     html_css_files: [book.css]
     html_js_files: [drawer.js, scroll.js]
+    html_scaled_image_link: false
     html_static_path: [book/_static]
     myst_heading_anchors: 3
     napoleon_custom_sections: [[Attributes, params_style]]  # several names to a line

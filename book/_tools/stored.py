@@ -110,7 +110,7 @@ def two_studies() -> str:
         ax.set(title=title, xlabel=label, ylabel="")
     figure.axes[0].set_ylabel("Share of patients")
     figure.axes[0].legend(loc="lower right")
-    figure.savefig(buffer, format="png")
+    figure.savefig(buffer, format="png", dpi=200)
     return base64.b64encode(buffer.getvalue()).decode()
 
 

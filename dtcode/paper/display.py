@@ -24,18 +24,31 @@ from .latex import tabular
 def setup(out_dir: str = "") -> None:
     """Use the book's Matplotlib style, and show warnings without their file paths.
 
-    With ``out_dir``, each figure that has a label is saved there as the notebook shows it.
+    A notebook's figures get twice the usual resolution, so that they are fit for print.
+    With ``out_dir``, each figure that has a label is saved there as it is shown.
     """
     if out_dir and _record.vouched_for(Path(out_dir)):
         raise ValueError(
             f"{out_dir} has the results of dtcode reproduce, and its {_record.NAME} "
             "vouches for them. Choose another out_dir."
         )
-    if out_dir and (shell := get_ipython()):
+    shell = get_ipython()
+    if shell:
+        _sharpen_figures(shell)
+    if shell and out_dir:
         plt.switch_backend("module://matplotlib_inline.backend_inline")
         save_figures_in(out_dir, shell)
     plt.rcParams.update(STYLE)
     warnings.showwarning = lambda message, *_, **__: literal(f"Warning: {message}")
+
+
+def _sharpen_figures(shell: object) -> None:
+    """Draw at twice the resolution, unless the reader has chosen another format."""
+    from matplotlib_inline.config import InlineBackend
+
+    settings = InlineBackend.instance(parent=shell)
+    if settings.figure_formats == {"png"}:
+        settings.figure_formats = {"retina"}
 
 
 def say(text: str) -> None:

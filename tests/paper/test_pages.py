@@ -86,7 +86,7 @@ def test_stored_outputs_are_as_computed(name):
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_stored_outputs_are_small_and_clean(name):
     text = PAGES[name].read_text(encoding="utf-8")
-    assert len(text) < 250_000
+    assert len(text) < 500_000
     assert "image/png" in text
     assert not re.search(r'site-packages|"/[a-z]+/|"stderr"|\d{4}-\d\d-\d\dT\d\d', text)
 

@@ -4,7 +4,7 @@ import { zip } from "./zip.js";
 
 const MIME = "application/vnd.dtcode.files+json";
 const STYLE = `body { font: 16px/1.55 system-ui, sans-serif; max-width: 50rem; margin: 2rem auto;
-  padding: 0 1rem } img { max-width: 100% } pre { overflow-x: auto }
+  padding: 0 1rem } img { max-width: 100%; height: auto } pre { overflow-x: auto }
   .code { background: #f6f6f6; padding: 0.8rem } th, td { padding: 0.2rem 0.6rem }
   .warning { border-left: 4px solid #d55e00; background: #fdf4ee; padding: 0.7rem 1rem }
   math[display="block"] { margin: 1rem 0; overflow: auto hidden; padding: 0.3rem 0 }
