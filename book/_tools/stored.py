@@ -52,6 +52,12 @@ def run(notebook: Any, parameters: dict[str, Any]) -> Any:
     return execution.execute(notebook, parameters)
 
 
+def shows_real_data(notebook: Any) -> bool:
+    """Tell whether a page loads real data, even if it can run without them."""
+    code = (cell.source for cell in notebook.cells if cell.cell_type == "code")
+    return any("load_dataset(" in source for source in code)
+
+
 def fingerprint(notebook: Any) -> str:
     """Hash a notebook's code, and what it prints with its quick parameters."""
     code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
@@ -116,10 +122,16 @@ def two_studies() -> str:
 
 def refresh(name: str, force: bool) -> None:
     """Refresh what is stored from one page."""
+    if name == "citing":
+        line = f"version: {dtcode.__version__}"
+        text = re.sub("^version: .*", line, CITATION.read_text("utf-8"), flags=re.M)
+        CITATION.write_text(text, "utf-8")
+        return
+    if shows_real_data(pages.read(pages.find(name))):
+        # Without them, a page would leave out its examples, or fall back on the old facts.
+        for dataset in dtcode.DATASETS:
+            dtcode.load_dataset(dataset)
     if name == "reproduction":
-        dtcode.load_dataset(
-            "childhood_cancer"
-        )  # or the page would fall back on the old facts
         everything = {"store": str(FACTS), "repeat_trends": True, "n_seeds": 200}
         run(pages.read(pages.find(name)), everything)
     elif name == "welcome":
@@ -127,10 +139,6 @@ def refresh(name: str, force: bool) -> None:
         outputs = (out for cell in cells for out in cell.get("outputs", ()))
         figure = next(out.data for out in outputs if "image/png" in out.get("data", {}))
         (STATIC / "question.png").write_bytes(shrink(figure["image/png"]))
-    elif name == "citing":
-        line = f"version: {dtcode.__version__}"
-        text = re.sub("^version: .*", line, CITATION.read_text("utf-8"), flags=re.M)
-        CITATION.write_text(text, "utf-8")
     elif name == "double_truncation":
         (STATIC / "two_studies.png").write_bytes(shrink(two_studies()))
     else:

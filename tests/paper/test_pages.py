@@ -64,13 +64,20 @@ def test_chapter_runs_with_other_parameters(cli, no_data, name):
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
-def test_stored_outputs_are_current(name):
+def test_stored_outputs_are_current(request, name):
     notebook = pages.read(PAGES[name])
-    if pages.missing_data(notebook):
-        pytest.skip("needs the real data: set DTCODE_DATA to DTDA's data folder")
+    if stored.shows_real_data(notebook):
+        request.getfixturevalue("real")
     assert stored.fingerprint(notebook) == notebook.metadata.dtcode.fingerprint, (
         f"run: make refresh PAGES={name}"
     )
+
+
+@pytest.mark.parametrize("name", ["recipes", "reproduction"])
+def test_a_refresh_stops_without_the_real_data(no_data, monkeypatch, name):
+    monkeypatch.delattr(execution, "execute")  # so that a failure changes no stored file
+    with pytest.raises(dtcode.DataUnavailableError):
+        stored.refresh(name, force=False)
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
