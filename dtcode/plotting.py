@@ -242,7 +242,7 @@ def _plot_end(fit: NPMLE, side: str, mean: Summary, confidence: float, ax: Axes)
     ax.plot(dates, means, "o-", color=BLUE, mfc="white", label="Shorter period")
     if any(is_clear):
         ax.plot(dates[is_clear], means[is_clear], "D", color=RED, label="Clear shift")
-    _label_dates(ax, 5)
+    _label_dates(ax, 5 if len({each.side for each in calendar.shifts}) > 1 else 10)
     ax.set_xlabel(f"{side.capitalize()} of the period")
 
 
