@@ -107,7 +107,7 @@ def _equation_5() -> Claim:
     return Claim(
         "Equation (5), as printed",
         "gives $D_n$",
-        f"{printed:.4f} on a sample with $D_n$ = {statistic:.4f}",
+        f"{printed:.4f} on a simulated sample with $D_n$ = {statistic:.4f}",
         "exact",
         bool(abs(printed - statistic) < 1e-7),
     )
@@ -195,10 +195,16 @@ def _trend_claims(rates: pd.DataFrame, uniform: str) -> Iterator[Claim]:
         ("Power", "grows with ρ", usual, "rho", 6),
         ("Power in M1", "grows with ς", usual.query("model == 1"), "width", 1),
         ("Power in M2", "falls with ς", usual.query("model == 2"), "width", 0.5),
-        ("Power for Beta(1, 1/2)", "is lower", power.query("target_a == 1"), "target_b", 1),
+        (
+            "Power for Beta(1, 1/2)",
+            "is lower than for a uniform $X$",
+            power.query("target_a == 1"),
+            "target_b",
+            1,
+        ),
         (
             "Power for Beta(1/2, 1)",
-            "is higher",
+            "is higher than for a uniform $X$",
             power.query("target_b == 1"),
             "target_a",
             0.5,
@@ -218,8 +224,8 @@ def _trend_claims(rates: pd.DataFrame, uniform: str) -> Iterator[Claim]:
         yield Claim(
             subject,
             statement,
-            f"in {np.sum(z > 0)} of {len(z)} pairs; pooled z = {pooled:+.1f}, worst "
-            f"{z.min():+.1f}",
+            f"true in {np.sum(z > 0)} of {len(z)} pairs, and reversed in {np.sum(z < 0)}; "
+            f"pooled $z = {pooled:+.1f}$, worst ${z.min():+.1f}$",
             "sampling: a trend",
             bool(pooled > Z_LIMIT and z.min() >= -Z_LIMIT),
         )

@@ -107,8 +107,8 @@ def _statements(
 ) -> Iterator[Claim]:
     yield Claim(
         "error ratio",
-        "several, at most values",
-        f"median {f['median_ratio']:.1f}",
+        "several times, for most patients",
+        f"a median of {f['median_ratio']:.1f} over the patients",
         "wording: 2 or more",
         f["median_ratio"] >= 2,
     )
