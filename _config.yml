@@ -33,6 +33,7 @@ sphinx:
   local_extensions:
     book_extension: book/_tools
     citations: book/_tools
+    excerpts: book/_tools
     search_index: book/_tools
   config:
     autodoc_member_order: bysource

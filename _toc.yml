@@ -11,6 +11,7 @@ parts:
   - caption: The paper's results
     numbered: 1
     chapters:
+      - file: book/supplement
       - file: notebooks/simulation
       - file: notebooks/childhood_cancer
       - file: notebooks/parkinson

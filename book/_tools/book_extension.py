@@ -15,6 +15,7 @@ from sphinx.application import Sphinx
 from dtcode.estimation import backend
 from dtcode.runner import execution, pages, rendering
 
+STORED = "Stored results"  # the title of the three notices below
 NO_DATA = (
     "The real data could not be had when this book was built, so **the results below are "
     "stored from an earlier run**. To recompute them, build the book online, or set "
@@ -42,7 +43,7 @@ def use_stored_outputs(app: Sphinx, docname: str, source: list[str]) -> None:
     else:
         return
     title, _, rest = notebook.cells[0].source.partition("\n")
-    box = f":::{{admonition}} Stored results\n:class: warning\n{notice}\n:::"
+    box = f":::{{admonition}} {STORED}\n:class: warning\n{notice}\n:::"
     notebook.cells[0].source = f"{title}\n\n{box}\n{rest}"
     notebook.metadata["mystnb"] = {"execution_mode": "off"}
     source[0] = nbformat.writes(notebook)

@@ -1,4 +1,4 @@
-"""Sphinx extension: an address for each reference and figure, and tags to cite a page."""
+"""Sphinx extension: an address for each reference, and tags to cite a page."""
 
 import html
 import re
@@ -18,14 +18,6 @@ def allow_links(app: Sphinx, _: nodes.document) -> None:
         text = Path(app.srcdir, "book", "references.bib").read_text(encoding="utf-8")
         slugs = app.env.metadata[_PAGE].setdefault("myst_slugs", {})
         slugs |= {key: (0, key, key) for key in re.findall(r"^@\w+\{(\w+),", text, re.M)}
-
-
-def allow_links_to_figures(app: Sphinx, doctree: nodes.document) -> None:
-    """Let plain Markdown link to ``page.ipynb#name``, if a figure there has that name."""
-    slugs = app.env.metadata[app.env.docname].setdefault("myst_slugs", {})
-    for figure in doctree.findall(nodes.figure):
-        for name in figure["names"]:
-            slugs[name] = (0, nodes.make_id(name), name)
 
 
 def name_entries(app: Sphinx, doctree: nodes.document, page: str) -> None:
@@ -58,6 +50,5 @@ def add_tags(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -
 def setup(app: Sphinx) -> None:
     """Connect the hooks."""
     app.connect("doctree-read", allow_links)
-    app.connect("doctree-read", allow_links_to_figures)
     app.connect("doctree-resolved", name_entries)
     app.connect("html-page-context", add_tags)

@@ -185,13 +185,6 @@ def test_each_permanent_address_leads_to_its_figure_or_table(page):
             assert page.locator(":target").is_visible()
 
 
-@pytest.mark.parametrize("number", [1, 2, 3, 4, 5])
-def test_the_report_links_to_each_figure_itself(page, number):
-    visit(page, "book/reproduction.html")
-    page.get_by_role("link", name=f"Figure {number}", exact=True).first.click()
-    assert f"Figure {number} of the paper" in page.locator("figure:target").inner_text()
-
-
 def test_the_papers_figures_and_tables(page):
     for name, selectors in {
         "simulation": [
