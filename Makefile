@@ -16,7 +16,7 @@ book: $(READY) clean  ## recompute everything, and build _build/html
 draft: $(READY)  ## rebuild only the changed pages, with the notebooks' stored outputs
 	DTCODE_DRAFT=1 $(BUILD)
 
-pdf: $(READY)  ## _build/book.pdf; needs Chromium or Chrome
+pdf: $(READY)  ## _build/book.pdf and supplement.pdf; needs Chromium or Chrome
 	$(BUILD)
 	$(BIN)/python book/_tools/pdf.py
 
@@ -29,8 +29,7 @@ test-oldest:  ## the tests, at the lower bounds in pyproject.toml; needs uv
 	uv pip install --quiet --compile-bytecode --python $(OLDEST) hatchling hypothesis playwright psutil pytest pytest-xdist xlwt
 	NUMBA_CACHE_DIR=$(CURDIR)/$(OLDEST)/cache $(OLDEST)/bin/pytest --numprocesses auto --maxprocesses 4
 
-# A published site links to its PDF.
-test-site: $(READY) $(if $(DTCODE_REPOSITORY),pdf)  ## check the result of `make book` in Chromium
+test-site: pdf  ## check the result of `make book` in Chromium, and its PDFs
 	$(BIN)/pytest -m site --numprocesses 2 tests/site
 
 lint: $(READY)

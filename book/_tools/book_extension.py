@@ -27,6 +27,10 @@ LONG = (
     "{{download}}`download them as a table <../dtcode/paper/studies/{name}.csv>`."
 )
 DRAFT = "This is a draft build: **the results below are stored from an earlier run**."
+PDFS = {
+    "book.pdf": "The whole book as a PDF",
+    "supplement.pdf": "The paper's figures and tables as a PDF",
+}
 
 
 def use_stored_outputs(app: Sphinx, docname: str, source: list[str]) -> None:
@@ -81,12 +85,11 @@ def offer_browser(app: Sphinx, page: str, _: str, context: dict[str, Any], __: A
 
 
 def offer_pdf(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
-    """Link a published site to its PDF, which `make pdf` puts there."""
+    """Link a published site to its PDFs, which `make pdf` puts there."""
     if os.environ.get("DTCODE_REPOSITORY"):
-        link = (
-            f'<a href="{context["pathto"]("book.pdf", True)}">The whole book as a PDF</a>'
-        )
-        context["theme_extra_footer"] += f" {link}."
+        for file, text in PDFS.items():
+            link = f'<a href="{context["pathto"](file, True)}">{text}</a>'
+            context["theme_extra_footer"] += f" {link}."
 
 
 def build_browser_edition(app: Sphinx, error: Exception | None) -> None:

@@ -1,9 +1,10 @@
-"""Print the built book to _build/book.pdf, by joining its pages in a browser."""
+"""Print _build/book.pdf and _build/supplement.pdf from the built book, in a browser."""
 
 import shutil
 
 import edition
 from browser import PAGES, ROOT, browse, visit
+from playwright.sync_api import Page
 
 JOIN = """async ([base, names]) => {
     const article = document.querySelector("article.bd-article");
@@ -36,19 +37,40 @@ JOIN = """async ([base, names]) => {
     await Promise.all([...article.querySelectorAll("img")].map((image) => image.decode()));
 }"""
 
+# On its own, a page has no chapter number, and its links must lead to the site or nowhere.
+DETACH = """([base, site]) => {
+    document.querySelectorAll(".section-number, .headerlink").forEach((e) => e.remove());
+    document.title = document.querySelector("article h1").textContent;
+    for (const link of document.querySelectorAll("article a[href]")) {
+        if (!link.href.startsWith(base)) continue;
+        if (site) link.href = link.href.replace(base, `${site}/`);
+        else link.replaceWith(...link.childNodes);
+    }
+}"""
+
+
+def save(page: Page, name: str, scale: float) -> None:
+    """Print what a tab shows, with the version at the foot of each sheet."""
+    foot = (
+        f'<p style="font-size: 9px; margin: auto">Version {edition.VERSION}, '
+        'page <span class="pageNumber"></span></p>'
+    )
+    page.pdf(
+        path=ROOT / "_build" / name, format="A4", scale=scale, outline=True,
+        tagged=True, print_background=True, display_header_footer=True,
+        header_template="<p></p>", footer_template=foot,
+        margin=dict.fromkeys(["top", "bottom", "left", "right"], "18mm"),
+    )  # fmt: skip
+    shutil.copy(ROOT / "_build" / name, ROOT / "_build" / "html")  # a link leads here
+
+
 if __name__ == "__main__":
     with browse(ROOT / "_build" / "html") as (browser, base):
         page = browser.new_page()
         visit(page, f"{base}{PAGES[0]}.html")
         page.evaluate(JOIN, [base, PAGES])
-        number = (
-            f'<p style="font-size: 9px; margin: auto">Version {edition.VERSION}, '
-            'page <span class="pageNumber"></span></p>'
-        )
-        page.pdf(
-            path=ROOT / "_build" / "book.pdf", format="A4", scale=0.8, outline=True,
-            tagged=True, print_background=True, display_header_footer=True,
-            header_template="<p></p>", footer_template=number,
-            margin=dict.fromkeys(["top", "bottom", "left", "right"], "18mm"),
-        )  # fmt: skip
-    shutil.copy(ROOT / "_build" / "book.pdf", ROOT / "_build" / "html")  # a link leads here
+        save(page, "book.pdf", scale=0.8)
+
+        visit(page, f"{base}book/supplement.html")
+        page.evaluate(DETACH, [base, edition.SITE])
+        save(page, "supplement.pdf", scale=0.7)
