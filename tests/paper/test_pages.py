@@ -1,6 +1,7 @@
 import json
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -307,8 +308,20 @@ def test_readme_commands(cli, no_data):
     commands = re.findall(r"^dtcode .*", (ROOT / "README.md").read_text("utf-8"), re.M)
     assert len(commands) == 4
     for command in commands:
-        assert cli(*shlex.split(command, comments=True)[1:])[0] == 0
+        assert cli(*shlex.split(command)[1:])[0] == 0
     assert Path("report.html").exists()
+
+
+@pytest.mark.skipif(not shutil.which("zsh"), reason="needs zsh")
+def test_an_interactive_zsh_passes_on_the_readmes_words_as_they_are(tmp_path):
+    blocks = re.findall(r"```bash\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
+    commands = "".join(blocks).splitlines()
+    typed = [f"print -rl -- {command} >> words" for command in commands]
+    shell = ["zsh", "--no-rcs", "--no-zle", "--interactive"]
+    text = "\n".join([*typed, ""])
+    subprocess.run(shell, input=text, text=True, cwd=tmp_path, start_new_session=True)
+    expected = [word for each in commands for word in shlex.split(each, comments=True)]
+    assert len(commands) == 6 and (tmp_path / "words").read_text().splitlines() == expected
 
 
 def test_python_examples_of_long_studies(tmp_path, monkeypatch):
