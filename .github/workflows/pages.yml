@@ -1,4 +1,5 @@
-# Publishes the book. In the repository's settings, set the Pages source to GitHub Actions.
+# Publishes the book. The first run fails until Settings > Pages has GitHub Actions as its
+# source. Choose that, and run this workflow again from the Actions tab.
 name: pages
 
 on:
