@@ -1,5 +1,6 @@
 """A write that fails loses nothing."""
 
+import contextlib
 import csv
 import errno
 import os
@@ -71,10 +72,10 @@ def test_a_link_and_the_permissions_stay(tmp_path):
     target, link = tmp_path / "a", tmp_path / "link"
     target.touch(0o600)
     mode = target.stat().st_mode  # Windows has fewer of them
-    try:
+    with contextlib.suppress(OSError):
         link.symlink_to(target)
-    except OSError:
-        pytest.skip("this Windows account may not make links")
+    if not link.is_symlink():
+        pytest.skip("a Windows account may not make links, and Wine makes none")
     _files.write(link, b"new")
     assert (link.is_symlink(), target.read_bytes()) == (True, b"new")
     assert target.stat().st_mode == mode

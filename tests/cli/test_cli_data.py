@@ -121,8 +121,8 @@ def test_groups_reports_and_exports(cli):
     frame = pd.DataFrame({"$\\bad{$": s.x, "u": s.u, "v": s.v})
     frame["<b>g"] = np.repeat(labels, [100, 100, 2])
     frame.loc[201, "v"] = -9
-    frame.to_csv("<i>.csv", index=False)
-    command = "test", "<i>.csv", "--x", "$\\bad{$", "--by", "<b>g", *QUICK
+    frame.to_csv("&lt.csv", index=False)
+    command = "test", "&lt.csv", "--x", "$\\bad{$", "--by", "<b>g", *QUICK
     outputs = "--report r.html --export-estimate e.csv --export-weights w.csv".split()
 
     status, out, _ = cli(*command, *outputs)
@@ -135,7 +135,7 @@ def test_groups_reports_and_exports(cli):
     parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
     parser.feed(page := Path("r.html").read_text(encoding="utf-8"))
     assert not {"script", "b"} & {tag for tag, _ in tags}
-    assert "&lt;i&gt;.csv" in page
+    assert "&amp;lt.csv" in page and "&lt.csv" not in page
     assert [a["src"][:10] for tag, a in tags if tag == "img"] == ["data:image"] * 9
 
     fit = dtcode.npmle(oracles.take(s, slice(100)))

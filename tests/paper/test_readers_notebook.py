@@ -68,7 +68,7 @@ def test_a_second_cell_of_parameters_may_use_the_first(cli):
     assert (cli("run", "page.py", "-p", "n", 3)[0], printed("page")) == (0, "6")
 
 
-@pytest.mark.parametrize("line", ["%matplotlib inline", "!echo", "%%capture", "x = !echo"])
+@pytest.mark.parametrize("line", ["%matplotlib inline", "!cd .", "%%capture", "x = !cd"])
 def test_a_magic_among_the_parameters(cli, line):
     cells = [new_code_cell(f"{line}\nn = 1"), new_code_cell("print(n)")]
     cells[0].metadata["tags"] = ["parameters"]

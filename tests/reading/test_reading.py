@@ -176,12 +176,18 @@ def test_refusals(read, text, options, message):
     [
         *"%Y-%m-%d %d/%m/%Y %m/%d/%Y %d.%m.%Y %Y/%m/%d %Y%m%d %d%b%Y %d-%b-%Y".split(),
         *"%Y%m%d.0 %d%m%Y".split(),
-        *"%Y-%m-%dT00:00:00Z %d%b%Y:00:00:00 %Y年%m月%d日".split(),
+        *"%Y-%m-%dT00:00:00Z %d%b%Y:00:00:00".split(),
         *["%B %d, %Y", "%A, %d %B %Y", "%m/%d/%Y 12:00:00 AM", "%d/%m/%Y 0:00"],
     ],
 )
 def test_date_spellings(read, spelling):
     text = REGISTRY.map(lambda day: day.strftime(spelling)).to_csv()
+    assert read(text, **PERIOD) == DAYS
+
+
+def test_japanese_dates(read):
+    # On Windows, strftime takes only the letters of the machine's own language.
+    text = REGISTRY.map(lambda day: f"{day:%Y}年{day:%m}月{day:%d}日").to_csv()
     assert read(text, **PERIOD) == DAYS
 
 

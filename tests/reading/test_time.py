@@ -28,8 +28,9 @@ SPELLINGS = [
     ("weeks", lambda k: f"{1970 + k // 52}w{k % 52 + 1}"),
     *(
         ("months", lambda k, form=form: month(k).strftime(form))
-        for form in ["%Y-%m", "%m/%Y", "%b %Y", "%Y %B", "%YM%m", "%b%Y", "%Y年%m月"]
+        for form in ["%Y-%m", "%m/%Y", "%b %Y", "%Y %B", "%YM%m", "%b%Y"]
     ),
+    ("months", lambda k: f"{month(k):%Y}年{month(k):%m}月"),
     ("months", lambda k: f"{1970 + k // 12}m{k % 12 + 1}"),
     ("months", lambda k: np.datetime64(k, "M")),
     ("months", lambda k: pd.Period(month(k), "M")),
