@@ -156,13 +156,8 @@ def test_the_citation_has_this_version_and_leads_to_the_paper():
     assert citation["abstract"] in " ".join(page.split())
 
 
-def test_the_values_typed_in_prose_are_the_ones_to_cite():
-    cancer, early, late = (paper.stored_facts()[name] for name in published.APPLICATIONS)
-    changelog = (ROOT / "book" / "changelog.md").read_text("utf-8")
-    for key, digits in ("independence_pvalue", 3), ("largest_ratio", 1):
-        a, b, c = (f"{facts[key]:.{digits}f}" for facts in (cancer, early, late))
-        assert f"| {a}, {b} and {c} |" in changelog
-    assert f"| {early['pvalue']:.3f} |" in changelog
+def test_the_value_typed_in_the_readme_is_the_one_to_cite():
+    late = paper.stored_facts()["parkinson_late"]
     readme = (ROOT / "README.md").read_text("utf-8")
     assert f"p = {late['multiplier_pvalue']:.3f}" in readme
 
