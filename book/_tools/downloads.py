@@ -8,7 +8,7 @@ from typing import Any
 import edition
 import nbformat
 
-from dtcode.runner import pages
+from dtcode.runner import pages, rendering
 
 # A link to another page, or to a heading. Jupyter names headings in its own way.
 _LINK = re.compile(r"\[([^\[\]]+)\]\((?:[\w./]*?(\w+)\.(md|ipynb)|(?=#))(#[\w-]+)?\)")
@@ -34,7 +34,7 @@ def standalone(source: Path, site: str | None) -> Any:
         for data in (output.get("data", {}) for output in cell.get("outputs", ())):
             if "text/markdown" in data:
                 data["text/markdown"] = _LINK.sub(relink, data["text/markdown"])
-    return pages.portable(result)
+    return rendering.portable(result)
 
 
 def how_to_install() -> str:

@@ -81,7 +81,7 @@ class Output:
         collecting.name_cells(self._unexecuted, self.page)
         try:
             executed = execution.execute(
-                pages.portable(self._unexecuted), self.given, self.source, self._keep
+                rendering.portable(self._unexecuted), self.given, self.source, self._keep
             )
             files = collecting.files(executed, self.page)
             self.made = list(files)

@@ -1,13 +1,55 @@
-"""Render an executed page as HTML."""
+"""Render a page outside the book: as a notebook that stands alone, or as HTML."""
 
+import base64
+import copy
 import itertools
+import re
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from .. import __version__
 from . import collecting
-from .pages import portable
+from .pages import SOURCE
+
+_RUN_TIMES = "```{nb-exec-table}\n```"
+
+
+def portable(notebook: Any) -> Any:
+    """Spell out what only the book can render: captions, and links to other pages."""
+    import nbformat
+
+    result = copy.deepcopy(notebook)
+    cells = []
+    for cell in result.cells:
+        if cell.cell_type == "markdown":
+            _attach_pictures(cell)
+            cell.source = cell.source.replace(_RUN_TIMES, "*Only the book has this table.*")
+            cell.source = re.sub(
+                r"\[([^\]]+)\]\([\w./]+\.(md|ipynb)[#\w-]*\)", r"\1", cell.source
+            )
+        elif cell.cell_type == "code":
+            cell.outputs = [out for out in cell.outputs if out.get("name") != "stderr"]
+        cells.append(cell)
+        figure = cell.metadata.get("mystnb", {}).get("figure", {})
+        if caption := figure.pop("caption", None):
+            cells.append(
+                nbformat.v4.new_markdown_cell(caption, metadata={"tags": ["caption"]})
+            )
+    result.cells = cells
+    result.nbformat_minor = 5
+    for number, cell in enumerate(cells):
+        cell["id"] = f"cell-{number}"
+    return result
+
+
+def _attach_pictures(cell: Any) -> None:
+    for name in re.findall(r"\]\(_static/(\w+\.png)\)", cell.source):
+        path = SOURCE / "book" / "_static" / name
+        if path.is_file():
+            picture = {"image/png": base64.b64encode(path.read_bytes()).decode()}
+            cell.setdefault("attachments", {})[name] = picture
+            cell.source = cell.source.replace(f"(_static/{name})", f"(attachment:{name})")
 
 
 def mathjax() -> Path:
